@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"fmt"
 
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 func (n *Node) openCapture() (err error) {

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"example.com/awdog/internal/control"
+	"example.com/awdog/internal/node/control"
 )
 
 // The requests on the control socket.

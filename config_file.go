@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"example.com/awdog/internal/input"
-	"example.com/awdog/internal/yamlfile"
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/fileio/yamlfile"
 )
 
 const configVersion = 1

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io"
 
-	"example.com/awdog/internal/control"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node/control"
 )
 
 func (n *Node) openControl() error {

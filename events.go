@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/eventlog"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/linkstate"
-	"example.com/awdog/internal/state"
+	"example.com/awdog/internal/formats/eventlog"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/linkstate"
 )
 
 // dispatch acts on all that the link table and the engine have to say.

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"example.com/awdog/internal/air"
-	"example.com/awdog/internal/frame"
 	"example.com/awdog/internal/link"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/sim/air"
 )
 
 // jammer is a station on the test's air that is in nobody's roster.

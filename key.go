@@ -3,7 +3,7 @@ package awdog
 import (
 	"crypto/ed25519"
 
-	"example.com/awdog/internal/roster"
+	"example.com/awdog/internal/formats/roster"
 )
 
 // GenerateKey writes a new private key to a file that only its owner can read, and

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/link"
-	"example.com/awdog/internal/radio"
+	"example.com/awdog/internal/link/radio"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // MaxFrame is the length of the longest frame, in bytes.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // Tuning.

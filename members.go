@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/roster"
-	"example.com/awdog/internal/state"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // members is the current roster, behind a value that the engine can keep.

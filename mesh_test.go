@@ -16,10 +16,10 @@ import (
 	"time"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/air"
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/scaffold"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/sim/air"
+	"example.com/awdog/internal/tools/meshinit"
 )
 
 // patience only ends a test that would hang. No test is about speed.
@@ -71,8 +71,8 @@ func parseLinks(t *testing.T, rows string) *topology.Mesh {
 // newMesh starts the air, and none of the nodes.
 func newMesh(t *testing.T, rows string, listen ...func(*air.Air)) *mesh {
 	m := &mesh{T: t, dir: t.TempDir(), nodes: make(map[string]*awdog.Node)}
-	must(scaffold.Write(m.dir, scaffold.Mesh{Mesh: parseLinks(t, rows), Noise: must(channel.Parse(channel.Default))(t), Seed: 1}))(t)
-	m.config = must(air.Load(filepath.Join(m.dir, scaffold.AirFile)))(t)
+	must(meshinit.Write(m.dir, meshinit.Mesh{Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1}))(t)
+	m.config = must(air.Load(filepath.Join(m.dir, meshinit.AirFile)))(t)
 	m.air = must(air.Listen(m.config))(t)
 	for _, hook := range listen {
 		hook(m.air)
@@ -82,7 +82,7 @@ func newMesh(t *testing.T, rows string, listen ...func(*air.Air)) *mesh {
 }
 
 func (m *mesh) load(name string) awdog.Config {
-	config := must(awdog.LoadConfig(filepath.Join(m.dir, name, scaffold.NodeFile)))(m)
+	config := must(awdog.LoadConfig(filepath.Join(m.dir, name, meshinit.NodeFile)))(m)
 	config.Logger = slog.New(slog.NewTextHandler(m.Output(), nil))
 	return config
 }

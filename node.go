@@ -11,15 +11,15 @@ import (
 	"sync"
 	"time"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/filewatch"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/inbox"
-	"example.com/awdog/internal/linkstate"
-	"example.com/awdog/internal/roster"
-	"example.com/awdog/internal/state"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/fileio/filewatch"
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/node/inbox"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/linkstate"
 )
 
 // ErrNotRunning means that the node has stopped, or that a [Client] found none.

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/air"
+	"example.com/awdog/internal/sim/air"
 )
 
 func TestClientDoesWhatTheNodeDoes(t *testing.T) {

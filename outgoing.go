@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/route"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 var errConfirmed = errors.New("confirmed")

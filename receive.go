@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/envelope"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/inbox"
+	"example.com/awdog/internal/node/envelope"
+	"example.com/awdog/internal/node/inbox"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // Transfer is data on its way in. Reading gives only bytes that the sender signed, in

@@ -10,7 +10,7 @@ import (
 
 	"example.com/awdog"
 	"example.com/awdog/internal/link"
-	"example.com/awdog/internal/state"
+	"example.com/awdog/internal/node/state"
 )
 
 func TestTransferOutlivesItsRelay(t *testing.T) {

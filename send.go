@@ -8,9 +8,9 @@ import (
 	"io/fs"
 	"time"
 
-	"example.com/awdog/internal/batch"
-	"example.com/awdog/internal/envelope"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/node/batch"
+	"example.com/awdog/internal/node/envelope"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const statusVersion = 1

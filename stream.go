@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/datagram"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/envelope"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node/datagram"
+	"example.com/awdog/internal/node/envelope"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const (

@@ -6,11 +6,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/prooffile"
-	"example.com/awdog/internal/state"
-	"example.com/awdog/internal/trust"
+	"example.com/awdog/internal/formats/prooffile"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // verdict is a conviction that is in force.

@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/prooffile"
-	"example.com/awdog/internal/roster"
-	"example.com/awdog/internal/trust"
+	"example.com/awdog/internal/formats/prooffile"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 func TestAVerdictSpreadsLastsAndIsPardoned(t *testing.T) {

@@ -8,11 +8,11 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/infer"
-	"example.com/awdog/internal/trust"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/inference/infer"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 const alpha = 1e-6
@@ -62,11 +62,11 @@ func overhear(random *rand.Rand) overheard {
 		heard := new(trust.Copy)
 		heard.Reset() // as a node's are
 		heard.Data, heard.BER = data, 0.005+0.015*random.Float64()
-		channel.Flip(random, heard.BER, heard.Packet)
+		noise.Flip(random, heard.BER, heard.Packet)
 		return heard
 	}
 	mix, inputs := randomMix(random, frame.Size)
-	channel.Flip(random, 0.01*random.Float64(), mix.Packet)
+	noise.Flip(random, 0.01*random.Float64(), mix.Packet)
 	o := overheard{noisy(mix), []*trust.Copy{{Data: frame.Data{Packet: inputs[0]}, Exact: true}}}
 	for _, input := range inputs[1:] {
 		o.inputs = append(o.inputs, noisy(frame.Data{Packet: input}))

@@ -3,7 +3,7 @@ package main
 import (
 	"crypto/ed25519"
 
-	"example.com/awdog/internal/signature"
+	"example.com/awdog/internal/protocol/signature"
 )
 
 var frameContests = []contest{

@@ -4,7 +4,7 @@ import (
 	"crypto/ed25519"
 	"math/rand/v2"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 var format = must(frame.NewFormat(frame.Options{}))

@@ -8,9 +8,9 @@ import (
 
 	"github.com/klauspost/reedsolomon"
 
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/rlnc"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/coding/rlnc"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // generation is 32 packets of data, as each side gets them. Both have room ready for the answer.

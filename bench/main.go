@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"example.com/awdog/internal/kernel"
+	"example.com/awdog/internal/coding/kernel"
 )
 
 const reportVersion = 1

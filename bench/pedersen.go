@@ -7,8 +7,8 @@ import (
 
 	"filippo.io/edwards25519"
 
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/trust"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // scalarBytes is how much data fits in a scalar.

@@ -8,10 +8,10 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/rlnc"
-	"example.com/awdog/internal/route"
+	"example.com/awdog/internal/coding/rlnc"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 // The relay that is timed follows another, so that it has fingerprints to check.

@@ -8,7 +8,7 @@ import (
 
 	zxing "github.com/makiuchi-d/gozxing/common/reedsolomon"
 
-	"example.com/awdog/internal/ecc"
+	"example.com/awdog/internal/coding/ecc"
 )
 
 var rs255 = ecc.Code{Blocks: 1, Parity: 32}

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 const (
@@ -84,7 +84,7 @@ type simulation struct {
 
 func (f flow) simulation(seed uint64, size int64) *simulation {
 	return &simulation{Scenario: sim.Scenario{
-		Mesh: f.mesh, Noise: must(channel.Parse(channel.Default)), Flows: []sim.Flow{sim.RandomFlow([]int{f.from}, []int{f.to}, size)},
+		Mesh: f.mesh, Noise: must(noise.Parse(noise.Default)), Flows: []sim.Flow{sim.RandomFlow([]int{f.from}, []int{f.to}, size)},
 		Defence: engine.Full, Alpha: alpha, CheckRate: 1, Seed: seed,
 	}}
 }

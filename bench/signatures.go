@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const signedHeader = 150 // bytes, about

@@ -5,10 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/infer"
-	"example.com/awdog/internal/symbolhash"
-	"example.com/awdog/internal/trellis"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/inference/infer"
+	"example.com/awdog/internal/inference/symbolhash"
+	"example.com/awdog/internal/paper/trellis"
 )
 
 // The paper's setting.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/awdog/internal/infer/infertest"
+	"example.com/awdog/internal/inference/infer/infertest"
 	"example.com/awdog/watchdog"
 )
 

@@ -1,6 +1,6 @@
 package watchdog
 
-import "example.com/awdog/internal/blockcode"
+import "example.com/awdog/internal/inference/blockcode"
 
 // Code is a binary linear code that turns one symbol into a word of up to 64
 // bits. It is a generator matrix: row j is the codeword of the symbol 1<<j.

@@ -3,8 +3,8 @@ package watchdog
 import (
 	"fmt"
 
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/symbolhash"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/inference/symbolhash"
 )
 
 // Hash is the short hash that headers announce for each symbol. The zero value

@@ -18,9 +18,9 @@ import (
 	"slices"
 	"strconv"
 
-	"example.com/awdog/internal/blockcode"
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/infer"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/inference/blockcode"
+	"example.com/awdog/internal/inference/infer"
 )
 
 // Field names the coding field GF(2^Bits).

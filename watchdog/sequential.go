@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/awdog/internal/gf"
-	"example.com/awdog/internal/infer"
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/inference/infer"
 )
 
 var errNotMade = errors.New("a Test must come from NewTest")

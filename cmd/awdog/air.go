@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/air"
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/filewatch"
+	"example.com/awdog/internal/fileio/filewatch"
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/sim/air"
 )
 
 func newAirCommand() *cobra.Command {

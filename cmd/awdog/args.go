@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
 )
 
 func onlyFlags(command *cobra.Command, args []string) error {

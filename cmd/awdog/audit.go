@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/audit"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/prooffile"
-	"example.com/awdog/internal/report"
-	"example.com/awdog/internal/roster"
+	"example.com/awdog/internal/formats/prooffile"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/tools/audit"
+	"example.com/awdog/internal/tools/report"
 )
 
 type auditFlags struct {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/awdog/internal/audit"
-	"example.com/awdog/internal/capture/capturetest"
+	"example.com/awdog/internal/formats/capture/capturetest"
+	"example.com/awdog/internal/tools/audit"
 )
 
 func TestAuditTellsOfTheCard(t *testing.T) {

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"example.com/awdog/internal/audit"
+	"example.com/awdog/internal/tools/audit"
 )
 
 // describeAudit tells in words what a capture holds.

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/experiment"
-	"example.com/awdog/internal/infer"
-	"example.com/awdog/internal/obsfile"
+	"example.com/awdog/internal/inference/infer"
+	"example.com/awdog/internal/paper/experiment"
+	"example.com/awdog/internal/paper/observation"
 )
 
 const (
@@ -134,11 +134,11 @@ func (o checkOptions) validate(given func(flag string) bool) error {
 
 func readObservation(stdin io.Reader, path string) (packet infer.Packet, err error) {
 	if path == "-" {
-		return obsfile.Read(stdin)
+		return observation.Read(stdin)
 	}
 	file, err := os.Open(path)
 	if err == nil {
-		packet, err = obsfile.Read(file)
+		packet, err = observation.Read(file)
 		err = errors.Join(err, file.Close())
 	}
 	if onPath, ok := errors.AsType[*fs.PathError](err); ok {

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/experiment"
-	"example.com/awdog/internal/infer"
-	"example.com/awdog/internal/trellis"
+	"example.com/awdog/internal/inference/infer"
+	"example.com/awdog/internal/paper/experiment"
+	"example.com/awdog/internal/paper/trellis"
 )
 
 const maxShown = 64

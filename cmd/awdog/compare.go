@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/compare"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/report"
+	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/tools/compare"
+	"example.com/awdog/internal/tools/report"
 )
 
 // comparison is compare's JSON.

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/roster"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/formats/topology"
 )
 
 // addCompletions offers the values of those of a command's flags that have few.

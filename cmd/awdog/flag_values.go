@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
 )
 
 // listFlag is a flag that takes values separated by commas, and may be repeated.

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const noiseHelp = "what happens to frames that do not arrive clean: bsc:P, erasure, burst:ber=P,length=BITS or trace:FILE"

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/scaffold"
-	"example.com/awdog/internal/shell"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/fileio/shell"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/tools/meshinit"
 )
 
 func newInitCommand() *cobra.Command {
@@ -22,11 +22,11 @@ DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each
 		Example: "  awdog init mesh --topology links.csv",
 		Args:    oneFile("new directory"),
 	}
-	var mesh scaffold.Mesh
+	var mesh meshinit.Mesh
 	flags := command.Flags()
 	flags.SortFlags = false
 	file := flags.String("topology", "", "`FILE` with the mesh's links, or -")
-	noise := flags.String("noise", channel.Default, noiseHelp)
+	model := flags.String("noise", noise.Default, noiseHelp)
 	addFrameFlags(flags, &mesh.Frames)
 	flags.Uint64Var(&mesh.Seed, "seed", 1, "seed of the air's noise")
 	_ = command.MarkFlagRequired("topology") // it exists
@@ -34,18 +34,18 @@ DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each
 		if mesh.Mesh, err = topology.Load(*file); err != nil {
 			return err
 		}
-		if mesh.Noise, err = channel.Parse(withAbsoluteTrace(*noise)); err != nil {
+		if mesh.Noise, err = noise.Parse(withAbsoluteTrace(*model)); err != nil {
 			return fmt.Errorf("noise: %w", err)
 		}
 		printLeftOut(command, mesh.LeftOut)
-		nodeDirs, err := scaffold.Write(args[0], mesh)
+		nodeDirs, err := meshinit.Write(args[0], mesh)
 		if err != nil {
 			return err
 		}
-		first := shell.Line(filepath.Join(args[0], nodeDirs[0], scaffold.NodeFile))
+		first := shell.Line(filepath.Join(args[0], nodeDirs[0], meshinit.NodeFile))
 		_, err = fmt.Fprintf(command.OutOrStdout(), "Wrote a mesh of %d nodes. Start the air and each node, and then send:\n\n"+
 			"  awdog air %s &\n  for node in %s/*/%s; do awdog node \"$node\" & done\n  awdog send %s FILE --to %s\n",
-			len(nodeDirs), shell.Line(filepath.Join(args[0], scaffold.AirFile)), shell.Line(filepath.Clean(args[0])), scaffold.NodeFile,
+			len(nodeDirs), shell.Line(filepath.Join(args[0], meshinit.AirFile)), shell.Line(filepath.Clean(args[0])), meshinit.NodeFile,
 			first, shell.Line(mesh.Names[len(mesh.Names)-1]))
 		return err
 	}

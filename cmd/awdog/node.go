@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/adversary"
+	"example.com/awdog/internal/faults/adversary"
 )
 
 const nodeFile = "node's file, such as mesh/a/node.yaml"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/scenario"
-	"example.com/awdog/internal/staged"
+	"example.com/awdog/internal/fileio/atomicfile"
+	"example.com/awdog/internal/sim/scenario"
 )
 
 // checkOutput refuses, before a long run, the file of a flag if it cannot be
@@ -24,7 +24,7 @@ func checkOutput(command *cobra.Command, name string, others ...string) error {
 	if path == "-" {
 		return fmt.Errorf("--%s needs a file, since the result goes to standard output", name)
 	}
-	file, err := staged.Create(path)
+	file, err := atomicfile.Create(path)
 	if err != nil {
 		return fmt.Errorf("--%s: %w", name, err)
 	}

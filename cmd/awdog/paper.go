@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/experiment"
-	"example.com/awdog/internal/figures"
-	"example.com/awdog/internal/output"
+	"example.com/awdog/internal/fileio/atomicfile"
+	"example.com/awdog/internal/paper/experiment"
+	"example.com/awdog/internal/paper/figures"
 )
 
 func newPaperCommand() *cobra.Command {
@@ -51,7 +51,7 @@ func runPaper(command *cobra.Command, o figures.Options, dir string) error {
 	if err := o.Validate(); err != nil {
 		return err
 	}
-	if err := output.Prepare(dir); err != nil {
+	if err := atomicfile.Prepare(dir); err != nil {
 		return err
 	}
 	made, needs, err := o.Make(func(name string) { fmt.Fprintln(command.ErrOrStderr(), "measuring", name) })
@@ -62,16 +62,16 @@ func runPaper(command *cobra.Command, o figures.Options, dir string) error {
 	if err != nil {
 		return err
 	}
-	files := []output.File{{Name: "summary.txt", Content: summary}}
+	files := []atomicfile.Entry{{Name: "summary.txt", Content: summary}}
 	for _, figure := range made {
 		svg, errSVG := figure.SVG()
 		csv, errCSV := figure.CSV()
 		if err := errors.Join(errSVG, errCSV); err != nil {
 			return fmt.Errorf("figure %s: %w", figure.Name, err)
 		}
-		files = append(files, output.File{Name: figure.Name + ".svg", Content: svg}, output.File{Name: figure.Name + ".csv", Content: csv})
+		files = append(files, atomicfile.Entry{Name: figure.Name + ".svg", Content: svg}, atomicfile.Entry{Name: figure.Name + ".csv", Content: csv})
 	}
-	if err := output.Write(dir, files); err != nil {
+	if err := atomicfile.WriteAll(dir, files); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(command.OutOrStdout(), "%s\nWrote %d files to %q.\n", summary, len(files), dir)

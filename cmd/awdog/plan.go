@@ -11,15 +11,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/experiment"
-	"example.com/awdog/internal/plan"
+	"example.com/awdog/internal/paper/experiment"
+	"example.com/awdog/internal/paper/samplesize"
 )
 
 const planVersion = 1
 
 type planOptions struct {
 	setting experiment.Setting
-	goal    plan.Goal
+	goal    samplesize.Goal
 	hashes  *listFlag[string]
 	deltas  *listFlag[int]
 	json    bool
@@ -41,7 +41,7 @@ type planChoice struct {
 	Hash     string `json:"hash"`
 	Delta    int    `json:"delta"`
 	Feasible bool   `json:"feasible"`
-	*plan.Answer
+	*samplesize.Answer
 }
 
 func newPlanCommand() *cobra.Command {
@@ -97,7 +97,7 @@ func (o planOptions) run(command *cobra.Command) error {
 	}
 	g := o.goal
 	result := planResult{Version: planVersion, Seed: g.Seed, Relays: g.Relays, Rounds: g.Rounds(), RoundAlpha: g.RoundGamma(), RoundBeta: g.RoundBeta()}
-	answers := make([]*plan.Answer, len(models))
+	answers := make([]*samplesize.Answer, len(models))
 	for i, m := range models {
 		fmt.Fprintf(command.ErrOrStderr(), "simulating hash %s, delta %d\n", hashName(m.Setting), m.Delta)
 		if answers[i], err = g.Answer(m); err != nil {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/report"
-	"example.com/awdog/internal/staged"
+	"example.com/awdog/internal/fileio/atomicfile"
+	"example.com/awdog/internal/tools/report"
 )
 
 // A command with this flag calls checkOutput before its work, and writeReport after it.
@@ -21,7 +21,7 @@ func writeReport(command *cobra.Command, page func() *report.Page) error {
 	if !flag.Changed {
 		return nil
 	}
-	file, err := staged.Create(flag.Value.String())
+	file, err := atomicfile.Create(flag.Value.String())
 	if err != nil {
 		return err
 	}

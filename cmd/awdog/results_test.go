@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/audit"
 	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/tools/audit"
 )
 
 // stillPrinted checks that every key of a stored result is still printed, under its name and with its type.

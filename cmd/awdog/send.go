@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
 )
 
 func newSendCommand() *cobra.Command {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/scenario"
+	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/sim/scenario"
 )
 
 func newSimCommand() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/scenario"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/sim/scenario"
 )
 
 // scenarioFlags describe a run, for sim and compare.

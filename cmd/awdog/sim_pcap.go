@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/scenario"
+	"example.com/awdog/internal/fileio/atomicfile"
+	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/staged"
+	"example.com/awdog/internal/sim/scenario"
 )
 
 func addPcapFlags(command *cobra.Command) {
@@ -42,12 +42,12 @@ func simulateAndCapture(command *cobra.Command, spec scenario.Spec, run sim.Scen
 			return nil, fmt.Errorf("--pcap-node: %w", err)
 		}
 	}
-	file, err := staged.Create(path)
+	file, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Discard()
-	files := []*staged.File{file}
+	files := []*atomicfile.File{file}
 	if info, err := os.Stat(path); err != nil || info.Mode().IsRegular() { // nothing is beside a pipe
 		roster, err := stageRoster(&run, strings.TrimSuffix(path, filepath.Ext(path))+".roster.yaml", others)
 		if err != nil {
@@ -74,7 +74,7 @@ func simulateAndCapture(command *cobra.Command, spec scenario.Spec, run sim.Scen
 	return result, err
 }
 
-func stageRoster(run *sim.Scenario, path string, others []string) (*staged.File, error) {
+func stageRoster(run *sim.Scenario, path string, others []string) (*atomicfile.File, error) {
 	if slices.ContainsFunc(others, func(other string) bool { return sameFile(path, other) }) {
 		return nil, fmt.Errorf("the capture's roster, %q, would replace another file that this command reads or writes", path)
 	}
@@ -82,7 +82,7 @@ func stageRoster(run *sim.Scenario, path string, others []string) (*staged.File,
 	if err != nil {
 		return nil, err
 	}
-	file, err := staged.Create(path)
+	file, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err
 	}

@@ -5,10 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/report"
-	"example.com/awdog/internal/scenario"
+	"example.com/awdog/internal/fileio/atomicfile"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/staged"
+	"example.com/awdog/internal/sim/scenario"
+	"example.com/awdog/internal/tools/report"
 )
 
 func addRecordFlags(command *cobra.Command) {
@@ -46,7 +46,7 @@ func simulateAndLog(command *cobra.Command, spec scenario.Spec, run sim.Scenario
 	if !flag.Changed {
 		return simulate(command.Context(), spec, run)
 	}
-	file, err := staged.Create(flag.Value.String())
+	file, err := atomicfile.Create(flag.Value.String())
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
 )
 
 const statusTime = 10 * time.Second

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/report"
-	"example.com/awdog/internal/survey"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/tools/report"
+	"example.com/awdog/internal/tools/survey"
 )
 
 type surveyFlags struct {
@@ -37,7 +37,7 @@ Exit 0 whatever it finds, 2 for bad input.`,
 	}
 	set := command.Flags()
 	set.SortFlags = false
-	set.StringVar(&flags.noise, "noise", channel.Default, "what happens to frames that do not arrive clean, as for sim; erasure if your cards drop them")
+	set.StringVar(&flags.noise, "noise", noise.Default, "what happens to frames that do not arrive clean, as for sim; erasure if your cards drop them")
 	addFrameFlags(set, &flags.frames)
 	set.BoolVar(&flags.all, "all", false, "print long lists in full")
 	set.BoolVar(&flags.asJSON, "json", false, "print the survey as JSON")
@@ -48,7 +48,7 @@ Exit 0 whatever it finds, 2 for bad input.`,
 }
 
 func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
-	noise, err := channel.Parse(flags.noise)
+	model, err := noise.Parse(flags.noise)
 	if err != nil {
 		return fmt.Errorf("noise: %w", err)
 	}
@@ -63,7 +63,7 @@ func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
 	if err != nil {
 		return err
 	}
-	result, err := survey.Run(mesh, noise, format)
+	result, err := survey.Run(mesh, model, format)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"example.com/awdog/internal/survey"
+	"example.com/awdog/internal/tools/survey"
 )
 
 // maxWatchers is how many of a relay's watchers are named, without --all.

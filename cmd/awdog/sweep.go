@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/experiment"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/paper/experiment"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/audit"
-	"example.com/awdog/internal/prooffile"
-	"example.com/awdog/internal/roster"
+	"example.com/awdog/internal/formats/prooffile"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/tools/audit"
 )
 
 func newVerifyCommand() *cobra.Command {

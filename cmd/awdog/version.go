@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 func newVersionCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 	"net"
 	"syscall"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // AirMagic starts each datagram to the emulated air. The sender's [Tag] and a frame follow.

@@ -10,9 +10,9 @@ import (
 	"golang.org/x/net/ipv4"
 	"golang.org/x/net/ipv6"
 
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/input"
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // DefaultGroup is where nodes meet on an interface, unless they are given another address.

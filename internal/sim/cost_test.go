@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // This prints the table of attacks in docs/threats.md.
@@ -19,7 +19,7 @@ func TestNoSingleAdversaryCostsMuchAir(t *testing.T) {
 		for _, node := range effort(nil, []string{"n199"}, []string{"n199", "n261"}) {
 			for _, spec := range effort(nil, []string{"erasure"}, []string{"bsc:0.01", "erasure"}) {
 				s := scenario(m, "n056", "n223", megabyte, node+":"+kind)
-				s.Noise = noise(spec)
+				s.Noise = noiseOf(spec)
 				all = append(all, s)
 			}
 		}

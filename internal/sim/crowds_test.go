@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // crowd draws one or two flows, each with up to three sources and receivers, and
@@ -45,7 +45,7 @@ func crowd(t *testing.T, random *rand.Rand, size int64) sim.Scenario {
 			flow.Sources[k].Size = random.Int64N(2 * size / int64(len(flow.Sources)))
 		}
 	}
-	s.Noise = noise([]string{"bsc:0.01", "bsc:0.001", "erasure", "burst:ber=0.01"}[random.IntN(4)])
+	s.Noise = noiseOf([]string{"bsc:0.01", "bsc:0.001", "erasure", "burst:ber=0.01"}[random.IntN(4)])
 	s.CheckRate = []float64{1, 1, 0.3, 0}[random.IntN(4)]
 	s.Frames = []frame.Options{{}, {}, {}, {Parity: 16}}[random.IntN(4)]
 	return s

@@ -9,11 +9,11 @@ import (
 	"sync"
 	"testing"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 var (
@@ -74,7 +74,7 @@ func nodes(m *topology.Mesh, names string) (found []int) {
 
 // scenario is one flow, with adversaries written as on the command line.
 func scenario(m *topology.Mesh, from, to string, size int64, adversaries ...string) sim.Scenario {
-	s := sim.Scenario{Mesh: m, Noise: noise(channel.Default), Alpha: 1e-6, CheckRate: 1, Seed: 1}
+	s := sim.Scenario{Mesh: m, Noise: noiseOf(noise.Default), Alpha: 1e-6, CheckRate: 1, Seed: 1}
 	s.Flows = []sim.Flow{sim.RandomFlow(nodes(m, from), nodes(m, to), size)}
 	for _, text := range adversaries {
 		node, kind, _ := strings.Cut(text, ":")
@@ -83,7 +83,7 @@ func scenario(m *topology.Mesh, from, to string, size int64, adversaries ...stri
 	return s
 }
 
-func noise(spec string) *channel.Noise { return must(channel.Parse(spec)) }
+func noiseOf(spec string) *noise.Noise { return must(noise.Parse(spec)) }
 
 // withoutAdversaries is the clean run on the mesh that lacks the adversaries.
 func withoutAdversaries(s sim.Scenario) sim.Scenario {

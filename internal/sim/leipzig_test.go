@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/awdog/internal/engine"
+	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
 )
 
@@ -17,7 +17,7 @@ func underBothNoises(t *testing.T, test func(t *testing.T, flow func(adversaries
 		t.Run(spec, func(t *testing.T) {
 			test(t, func(adversaries ...string) sim.Scenario {
 				s := scenario(m, "n056", "n223", effort[int64](100_000, megabyte, megabyte), adversaries...)
-				s.Noise = noise(spec)
+				s.Noise = noiseOf(spec)
 				return s
 			}, effort(3, 3, 20))
 		})

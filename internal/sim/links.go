@@ -7,10 +7,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/route"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 const (
@@ -24,7 +24,7 @@ type links struct {
 	out    [][]topology.Link // by sender, sorted by To
 	absent []bool            // not in the mesh yet
 	graph  route.Graph       // shared by all engines
-	noise  *channel.Noise    // the one that the nodes measured under
+	noise  *noise.Noise      // the one that the nodes measured under
 	format *frame.Format
 	// repaired holds the shares of damaged frames that are still of use, by bit error rate.
 	repaired map[int]route.Link

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // slot is the air time of a data frame, which makes the radios 5.6 Mbit/s.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // distances is Bellman-Ford over the links that carry data both ways, as a check on the pathrater.
@@ -72,7 +72,7 @@ func TestAirStaysNearETXOnOtherFlows(t *testing.T) {
 		for _, m := range meshes {
 			from, to, best := anyFlow(m, random, 2, 16)
 			s := scenario(m, from, to, effort[int64](6*32*payloadSize(), megabyte, megabyte))
-			s.Noise, s.Seed = noise("erasure"), uint64(len(all))
+			s.Noise, s.Seed = noiseOf("erasure"), uint64(len(all))
 			all, etx = append(all, s), append(etx, best)
 		}
 	}

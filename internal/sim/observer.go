@@ -3,11 +3,11 @@ package sim
 import (
 	"time"
 
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/route"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 // Observer is told what happens in a run, in order, and has no effect on it. Each hook may be nil.
@@ -56,6 +56,6 @@ func (r *run) observeSent(t transmission) {
 }
 
 // Graph returns the delivery ratios that the nodes of a run on this mesh would route by.
-func Graph(mesh *topology.Mesh, noise *channel.Noise, format *frame.Format) route.Graph {
+func Graph(mesh *topology.Mesh, noise *noise.Noise, format *frame.Format) route.Graph {
 	return newLinks(&Scenario{Mesh: mesh, Noise: noise}, format).graph
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/awdog/internal/engine"
+	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
 )
 
@@ -41,7 +41,7 @@ func TestThePapersDefenceWorksForNodesThatSeldomListen(t *testing.T) {
 func TestThePapersOwnErrorRateRunsOnRealFrames(t *testing.T) {
 	for _, delta := range []int{0, 2} {
 		s := twoHops(10_000, "r:flip=0.1")
-		s.Noise, s.Frames.HeaderBER, s.Frames.Delta = noise("bsc:0.1"), 0.1, delta
+		s.Noise, s.Frames.HeaderBER, s.Frames.Delta = noiseOf("bsc:0.1"), 0.1, delta
 		frames := medianPolluted(t, runSeeds(t, s, effort(1, 3, 20)), "r", "inference")
 		if t.Logf("delta %d: median %d polluted frames", delta, frames); frames > 10 {
 			t.Error("too slow")
@@ -83,7 +83,7 @@ func TestRealNoiseConvictsPollutersAndNobodyElse(t *testing.T) {
 			"leipzig": scenario(m, "n056", "n223", size, "n199:flip=0.1"),
 			"paper":   twoHops(size/3, "r:flip=0.1"),
 		} {
-			s.Noise, s.Defence = noise(spec), engine.Paper
+			s.Noise, s.Defence = noiseOf(spec), engine.Paper
 			clean := s
 			clean.Adversaries, clean.Alpha = nil, 0.01
 			var watched, convicted int

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/awdog/internal/adversary"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // hostileKinds are the adversaries as the tests run them.
@@ -46,7 +46,7 @@ func ambush(t *testing.T, m *topology.Mesh, random *rand.Rand, size int64, kinds
 		// Most meshes have bottlenecks, so keep only some of the cases that test no delivery.
 		if len(placed) == len(kinds) && (hasHonestPath(s) || random.IntN(8) == 0) {
 			s.Seed = random.Uint64N(1000)
-			s.Noise = noise([]string{"bsc:0.01", "erasure", "burst:ber=0.01"}[random.IntN(3)])
+			s.Noise = noiseOf([]string{"bsc:0.01", "erasure", "burst:ber=0.01"}[random.IntN(3)])
 			return s
 		}
 	}

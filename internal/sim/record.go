@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 func (r *run) name(node frame.NodeID) string { return r.Mesh.Names[node] }

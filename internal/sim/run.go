@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // run is a scenario under way.
@@ -19,7 +19,7 @@ type run struct {
 	format *frame.Format
 	roster *roster
 	links  *links
-	noise  *channel.Noise
+	noise  *noise.Noise
 	random *rand.Rand
 	gang   adversary.Gang
 

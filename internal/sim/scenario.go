@@ -9,11 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/adversary"
-	"example.com/awdog/internal/channel"
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/topology"
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // MaxFlows is the most flows in one run.
@@ -22,7 +22,7 @@ const MaxFlows = 16
 // Scenario is everything that decides a run. Nodes are indices into Mesh.Names.
 type Scenario struct {
 	Mesh        *topology.Mesh
-	Noise       *channel.Noise
+	Noise       *noise.Noise
 	Flows       []Flow
 	Adversaries []Adversary
 	Changes     []Change
@@ -67,7 +67,7 @@ type Change struct {
 	Fail  []int           // they go silent, and nobody is told
 	Join  []int           // they come back; one that has not failed before was absent until now
 	Links []topology.Link // new or changed, and known to all
-	Noise *channel.Noise  // nobody is told
+	Noise *noise.Noise    // nobody is told
 }
 
 // RandomFlow returns a flow in which each source sends size random bytes.

@@ -7,8 +7,8 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"example.com/awdog/internal/frame"
-	"example.com/awdog/internal/signature"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/signature"
 )
 
 // derive gives each use of a run's seed a stream of its own.

@@ -5,9 +5,9 @@ import (
 	"crypto/ed25519"
 	"time"
 
-	"example.com/awdog/internal/capture"
-	"example.com/awdog/internal/frame"
-	rosterfile "example.com/awdog/internal/roster"
+	"example.com/awdog/internal/formats/capture"
+	rosterfile "example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // WholeMedium is the listener that hears every frame as it was sent.

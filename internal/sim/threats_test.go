@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"example.com/awdog/internal/engine"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // deaf is a mesh in which a, the parent of b, hears one of its frames in ten.
@@ -17,12 +17,12 @@ const deaf = "a,b,1 b,a,0.1 b,c,1 c,d,1 a,x,0.3 x,c,0.3"
 
 func TestOnePollutedFrameIsTracedToItsSender(t *testing.T) {
 	s := scenario(mesh(deaf), "a", "d", 160_000, "b:once")
-	s.Noise = noise("erasure")
+	s.Noise = noiseOf("erasure")
 	all := runSeeds(t, s, effort(4, 10, 100))
 	if *sample || *full {
 		for _, node := range []string{"n199", "n261"} {
 			s := scenario(leipzig(t), "n056", "n223", 400_000, node+":once")
-			s.Noise = noise("erasure")
+			s.Noise = noiseOf("erasure")
 			all = append(all, runSeeds(t, s, effort(0, 3, 50))...)
 		}
 	}
@@ -135,7 +135,7 @@ func TestAProofReachesEveryNodeEvenOneThatWasAway(t *testing.T) {
 	s := scenario(m, "a", "d", 10_000, "b:bit", "x:drop=1")
 	s.Linger, s.Changes = true, []sim.Change{{At: 10 * time.Minute, Join: nodes(m, "late")}}
 	for _, spec := range []string{"bsc:0.01", "erasure"} {
-		s.Noise = noise(spec)
+		s.Noise = noiseOf(spec)
 		r := run(t, s)
 		if wantIntact(t, r, "b"); r.Convicted[0].KnownTo != len(m.Names)-2 {
 			t.Errorf("%s: known to %d of %d honest nodes", spec, r.Convicted[0].KnownTo, len(m.Names)-2)

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/engine"
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // transfer feeds one flow, and compares what arrives with what was sent. It takes

@@ -13,9 +13,9 @@ import (
 	"testing/iotest"
 	"time"
 
-	"example.com/awdog/internal/frame"
+	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/topology"
 )
 
 // diamond has a good path through b, and a worse one through c.
@@ -146,7 +146,7 @@ func TestAFlowOutlivesChangesToTheMesh(t *testing.T) {
 		"the only other one joins": {{At: soon, Fail: b}, {At: 2 * time.Second, Join: c}},
 		"the receiver is away":     {{At: soon, Fail: d}, {At: 30 * time.Second, Join: d}},
 		"a link breaks":            {{At: soon, Links: []topology.Link{{From: b[0], To: d[0]}, {From: a[0], To: c[0], Quality: 0.9}}}},
-		"the noise changes":        {{At: soon, Noise: noise("erasure")}, {At: 2 * soon, Noise: noise("burst:ber=0.02")}},
+		"the noise changes":        {{At: soon, Noise: noiseOf("erasure")}, {At: 2 * soon, Noise: noiseOf("burst:ber=0.02")}},
 	} {
 		s := scenario(m, "a", "d", 300_000)
 		s.Changes = changes

@@ -1,0 +1,130 @@
+package adversary
+
+import (
+	"slices"
+
+	"example.com/awdog/internal/coding/rlnc"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
+)
+
+// altered returns a frame with its true header and a changed payload.
+func (n *Node) altered(d *frame.Data) *frame.Data {
+	other := &frame.Data{Header: d.Header, Packet: slices.Clone(d.Packet)}
+	n.flipping(0.1)(other.Packet.Payload())
+	return other
+}
+
+// frameOthers makes honest relays look guilty. It resends their frames, and their
+// inputs, with changed payloads. Some of its own frames go out with a changed
+// payload first, and some again under a second header.
+func frameOthers(n *Node, _ float64) tactic {
+	return tactic{
+		hear: func(d *frame.Data) { n.inject(n.Format.Encode(n.altered(d))) },
+		relay: func(d *frame.Data) bool {
+			switch n.random.IntN(4) {
+			case 0, 2:
+				n.inject(n.Format.Encode(d))
+				*d = *n.altered(d)
+			case 1:
+				if twin, inputs := *d, n.inputs(d); len(inputs) == len(d.Inputs) {
+					twin.Poll, twin.Inputs = !d.Poll, slices.Clone(d.Inputs)
+					n.Format.Commit(&twin, inputs)
+					twin.Sign(n.Identity)
+					n.inject(n.Format.Encode(&twin))
+				}
+			}
+			return true
+		},
+	}
+}
+
+// slander accuses every node that it hears of, and then sends forged proofs. The
+// accusations come first, since one forged proof ends anybody's attention.
+func slander(n *Node, _ float64) tactic {
+	const accusations = 64
+	var audience []frame.NodeID
+	for _, flow := range n.gang.Flows {
+		audience = slices.Concat(audience, flow.Sources, flow.Receivers)
+	}
+	sent := 0
+	return tactic{hear: func(d *frame.Data) {
+		if !slices.Contains(audience, d.Sender) {
+			audience = append(audience, d.Sender)
+		}
+		victim := audience[n.random.IntN(len(audience))]
+		if !n.chance(0.25) || n.gang.has(victim) {
+			return
+		}
+		var notice frame.Notice = &frame.Accusation{Relay: victim, Grounds: frame.Inference + frame.Grounds(n.random.IntN(3))}
+		if sent++; sent > accusations {
+			notice = n.forgeProof(d)
+		}
+		n.courier.Post(notice, n.Graph.Tree(n.Identity.ID, audience, route.Nobody))
+	}}
+}
+
+// forgeProof tries each thing that might pass for a proof against an honest frame.
+func (n *Node) forgeProof(d *frame.Data) *frame.Proof {
+	bare := frame.Data{Header: d.Header}
+	input := n.recall()
+	if len(d.Inputs) > 0 && n.frames[d.Inputs[0].Frame] != nil {
+		input = n.frames[d.Inputs[0].Frame]
+	}
+	resigned := n.altered(input)
+	n.Format.Commit(resigned, nil)
+	resigned.Sign(n.Identity)
+	return []*frame.Proof{
+		{Accused: *n.altered(d)},
+		{Accused: bare, Inputs: []frame.Data{*n.altered(input)}},
+		{Accused: bare, Inputs: []frame.Data{*resigned}},
+		{Accused: bare, Inputs: []frame.Data{*n.recall()}},
+	}[n.random.IntN(4)]
+}
+
+// spoof sends data, statuses, reports and receipts in honest nodes' names, and
+// claims in its own statuses to hold everything.
+func spoof(n *Node, _ float64) tactic {
+	as := func(node frame.NodeID) frame.Identity { return frame.Identity{ID: node, Key: n.Identity.Key} }
+	everything := func(round frame.Round) *frame.Status {
+		return &frame.Status{Round: round, Lanes: 1<<frame.MaxLanes - 1, Held: *rlnc.Everything()}
+	}
+	var unanswered *frame.Control
+	return tactic{
+		overhear: func(control *frame.Control) {
+			if part, ok := control.Message.(*frame.Part); ok {
+				receipt := &frame.Receipt{Parts: []frame.PartID{{Origin: control.Signer, Serial: part.Serial}}}
+				unanswered = frame.NewControl(as(part.Tree[n.random.IntN(len(part.Tree))].Node), receipt)
+			}
+		},
+		hear: func(d *frame.Data) {
+			neighbours := n.Graph.From(d.Sender)
+			switch n.random.IntN(4) {
+			case 0:
+				forged := n.altered(d)
+				n.Format.Commit(forged, nil)
+				forged.Sign(as(d.Sender))
+				n.inject(n.Format.Encode(forged))
+			case 1:
+				if len(neighbours) > 0 {
+					n.inject(n.Format.EncodeControl(frame.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round))))
+				}
+			case 2:
+				report := &frame.Report{Round: d.Round, Done: true}
+				for _, flow := range n.gang.Flows {
+					n.inject(n.Format.EncodeControl(frame.NewControl(as(flow.Receivers[0]), n.Format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0])))
+				}
+			default:
+				if unanswered != nil {
+					n.inject(n.Format.EncodeControl(unanswered))
+				}
+			}
+		},
+		pass: func(control *frame.Control) bool {
+			if status, ok := control.Message.(*frame.Status); ok && !n.owns(status.Flow) {
+				*control = *frame.NewControl(n.Identity, everything(status.Round))
+			}
+			return true
+		},
+	}
+}

@@ -1,0 +1,80 @@
+package yamlfile
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"example.com/awdog/internal/fileio/input"
+)
+
+// Text reads a string.
+func Text(to *string) func(Value) {
+	return Scalar(func(text string) error { *to = text; return nil })
+}
+
+// Resolve returns a path from the file, which is relative to the file's own directory.
+func (v Value) Resolve(path string) string {
+	if filepath.IsAbs(path) || path == "" {
+		return path
+	}
+	return filepath.Join(v.file.dir, path)
+}
+
+// Path reads the name of another file.
+func Path(to *string) func(Value) {
+	return func(v Value) {
+		Text(to)(v)
+		*to = v.Resolve(*to)
+	}
+}
+
+// Number reads a rate or a share within bounds.
+func Number(to *float64, least, most float64) func(Value) {
+	return Scalar(func(text string) (err error) {
+		if *to, err = input.Number(text); err != nil || *to < least || *to > most {
+			return fmt.Errorf("%s is not a number from %v to %v", input.Quote(text), least, most)
+		}
+		return nil
+	})
+}
+
+// Int reads a whole number within bounds.
+func Int[T int | uint64](to *T, least, most T) func(Value) {
+	return Scalar(func(text string) error {
+		value, err := strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 64)
+		if err != nil || value < uint64(least) || value > uint64(most) {
+			return fmt.Errorf("%s is not a whole number from %d to %d", input.Quote(text), least, most)
+		}
+		*to = T(value)
+		return nil
+	})
+}
+
+// Bool reads true, false, yes, no, on or off.
+func Bool(to *bool) func(Value) {
+	return Scalar(func(text string) error {
+		at := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
+		if *to = at%2 == 1; at < 0 {
+			return fmt.Errorf("%s is neither true nor false", input.Quote(text))
+		}
+		return nil
+	})
+}
+
+// Duration reads a time with its unit, up to a day.
+func Duration(to *time.Duration) func(Value) {
+	return Scalar(func(text string) (err error) {
+		plain := strings.NewReplacer(",", ".", " ", "").Replace(strings.ToLower(text))
+		if *to, err = time.ParseDuration(plain); err != nil || *to < 0 || *to > 24*time.Hour {
+			return fmt.Errorf("%s is not a time such as 500ms, 2s or 1m30s, up to 24h", input.Quote(text))
+		}
+		return nil
+	})
+}
+
+// Quote returns text as a YAML string that reads back the same.
+func Quote(text string) string { return strconv.QuoteToGraphic(text) }

@@ -1,0 +1,160 @@
+// Package roster is the list of a mesh's nodes and their public keys, and the
+// private keys that go with it. docs/deploy.md describes both files.
+package roster
+
+import (
+	"crypto/ed25519"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/fileio/yamlfile"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/signature"
+)
+
+// Version is the newest version of the roster file.
+const Version = 1
+
+const maxName = 255
+
+// Member is one node.
+type Member struct {
+	ID   frame.NodeID // its name in frames
+	Name string       // safe to print
+	Key  ed25519.PublicKey
+}
+
+// Roster is all that the nodes of a mesh have to agree on.
+type Roster struct {
+	Frames  frame.Options
+	Members []Member
+
+	byID   map[frame.NodeID]int
+	byName map[string]int
+	byKey  map[string]int
+}
+
+// Add lists another node, unless its id, name or key is taken.
+func (r *Roster) Add(m Member) error {
+	if r.byID == nil {
+		r.byID, r.byName, r.byKey = make(map[frame.NodeID]int), make(map[string]int), make(map[string]int)
+	}
+	if m.Name == "" || len(m.Name) > maxName || strings.ContainsFunc(m.Name, func(r rune) bool { return !unicode.IsGraphic(r) }) {
+		return fmt.Errorf("the name %s is not from 1 to %d printable bytes", input.Quote(m.Name), maxName)
+	}
+	if other, taken := r.ByID(m.ID); taken {
+		return fmt.Errorf("%s has the id %d, as %s does", m.Name, m.ID, other.Name)
+	}
+	if _, taken := r.byName[m.Name]; taken {
+		return fmt.Errorf("two nodes are called %s", m.Name)
+	}
+	if other, taken := r.ByKey(m.Key); taken {
+		return fmt.Errorf("%s has the same key as %s", m.Name, other.Name)
+	}
+	at := len(r.Members)
+	r.Members, r.byID[m.ID], r.byName[m.Name], r.byKey[string(m.Key)] = append(r.Members, m), at, at, at
+	return nil
+}
+
+// ByID returns the node that frames call id.
+func (r *Roster) ByID(id frame.NodeID) (Member, bool) { return lookUp(r, r.byID, id) }
+
+// ByKey returns the node with a public key.
+func (r *Roster) ByKey(key ed25519.PublicKey) (Member, bool) { return lookUp(r, r.byKey, string(key)) }
+
+func lookUp[K comparable](r *Roster, index map[K]int, key K) (Member, bool) {
+	if at, ok := index[key]; ok {
+		return r.Members[at], true
+	}
+	return Member{}, false
+}
+
+// Find returns the node with a name, or an error with the nearest names.
+func (r *Roster) Find(name string) (Member, error) {
+	if m, ok := lookUp(r, r.byName, name); ok {
+		return m, nil
+	}
+	var names []string
+	for _, m := range r.Members {
+		names = append(names, m.Name)
+	}
+	return Member{}, fmt.Errorf("no node in the roster is called %s%s", input.Quote(name), input.Hint(name, names))
+}
+
+// Name returns a node's name, or its number if it is not listed.
+func (r *Roster) Name(id frame.NodeID) string {
+	if m, ok := r.ByID(id); ok {
+		return m.Name
+	}
+	return "#" + strconv.Itoa(int(id))
+}
+
+// Verify implements [frame.Roster].
+func (r *Roster) Verify(signer frame.NodeID, message []byte, signed frame.Signature) bool {
+	m, ok := r.ByID(signer)
+	return ok && signature.Verify(m.Key, message, signed[:])
+}
+
+// Load reads a roster file.
+func Load(path string) (*Roster, error) {
+	r := new(Roster)
+	fields := slices.Concat([]yamlfile.Field{{Key: "nodes", Read: yamlfile.List(r.readMember), Required: true}}, FrameFields(&r.Frames))
+	if err := yamlfile.Read(path, Version, fields...); err != nil {
+		return nil, err
+	}
+	if _, err := frame.NewFormat(r.Frames); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+// FrameFields are the keys of a file that choose the frame format.
+func FrameFields(options *frame.Options) []yamlfile.Field {
+	return []yamlfile.Field{
+		{Key: "parity", Read: yamlfile.Int(&options.Parity, 0, frame.MaxParity)},
+		{Key: "header_ber", Read: yamlfile.Number(&options.HeaderBER, 0, frame.MaxHeaderBER)},
+		{Key: "delta", Read: yamlfile.Int(&options.Delta, 0, frame.MaxDelta)},
+		{Key: "delta_sample", Read: yamlfile.Int(&options.DeltaSample, 0, frame.Size)},
+	}
+}
+
+func (r *Roster) readMember(v yamlfile.Value) {
+	var m Member
+	var id int
+	v.Fields(
+		yamlfile.Field{Key: "name", Read: yamlfile.Text(&m.Name), Required: true},
+		yamlfile.Field{Key: "id", Read: yamlfile.Int(&id, 0, frame.MaxNodes-1), Required: true},
+		yamlfile.Field{Key: "key", Required: true, Read: yamlfile.Scalar(func(text string) (err error) {
+			if m.Key, err = base64.StdEncoding.DecodeString(text); err != nil || len(m.Key) != ed25519.PublicKeySize {
+				return errors.New("it is not a public key as awdog keygen prints one")
+			}
+			return nil
+		})},
+	)
+	m.ID = frame.NodeID(id)
+	if err := r.Add(m); err != nil {
+		v.Fail("has a fault: %v", err)
+	}
+}
+
+// PublicKeyText returns a key as a roster has it.
+func PublicKeyText(key ed25519.PublicKey) string { return base64.StdEncoding.EncodeToString(key) }
+
+// Marshal returns the roster's file.
+func (r *Roster) Marshal() []byte {
+	text := fmt.Appendf(nil, "# Every node of the mesh needs the same copy. A node keeps its id for good.\nversion: %d\n", Version)
+	if o := r.Frames; o != (frame.Options{}) {
+		text = fmt.Appendf(text, "parity: %d\nheader_ber: %v\ndelta: %d\ndelta_sample: %d\n", o.Parity, o.HeaderBER, o.Delta, o.DeltaSample)
+	}
+	text = append(text, "nodes:\n"...)
+	for _, m := range r.Members {
+		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q}\n", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+	}
+	return text
+}

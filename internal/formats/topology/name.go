@@ -1,0 +1,48 @@
+package topology
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"example.com/awdog/internal/fileio/input"
+)
+
+// normalName gives one spelling to names that look the same.
+func normalName(name string) string {
+	return norm.NFC.String(strings.TrimSpace(name))
+}
+
+// checkName lets the rest of the program print a name without escaping it.
+func checkName(name string) error {
+	switch {
+	case name == "":
+		return errors.New("a node's name is empty")
+	case len(name) > maxNameBytes:
+		return fmt.Errorf("the name %s is longer than the limit of %d bytes", input.Quote(name), maxNameBytes)
+	case strings.ContainsFunc(name, steersTerminal):
+		return fmt.Errorf("the name %s holds a control character", input.Quote(name))
+	}
+	return nil
+}
+
+// misspelling returns the word that stands in for an absent want, or "".
+func misspelling(want string, words []string) string {
+	slip := ""
+	for _, word := range words {
+		if strings.EqualFold(word, want) {
+			return ""
+		}
+		if slip == "" && input.Misspelt(word, want) {
+			slip = word
+		}
+	}
+	return slip
+}
+
+func steersTerminal(r rune) bool {
+	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}

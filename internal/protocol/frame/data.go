@@ -1,0 +1,197 @@
+package frame
+
+import (
+	"crypto/sha256"
+	"slices"
+
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/coding/rlnc"
+)
+
+// Packet is a coding vector followed by a payload.
+type Packet []byte
+
+// Vector returns the coding vector.
+func (p Packet) Vector() []byte { return p[:rlnc.Columns] }
+
+// Payload returns the coded user data.
+func (p Packet) Payload() []byte { return p[rlnc.Columns:] }
+
+// Digest is SHA-256 cut to 16 bytes, so a collision costs 2⁶⁴ work.
+type Digest [16]byte
+
+// ID names a data frame: it is the digest of the signed header, and through that
+// of the packet. Were it the packet's digest alone, a sender could sign a second,
+// faulty header for the same packet, and so frame the relay that cited the first.
+type ID Digest
+
+// Citation is one term of a relay's mix.
+type Citation struct {
+	Sender      NodeID
+	Frame       ID
+	Coefficient byte        // never zero
+	Fingerprint Fingerprint // of the cited packet, under the citing header's key
+}
+
+// Header is what the sender of a data frame claims about its packet.
+type Header struct {
+	Sender NodeID
+	Round
+	Poll      bool // the last frame of a burst: children should send their status
+	Digest    Digest
+	Inputs    []Citation // none for a source's own packet, or one forwarded as it is
+	Hashes    []byte     // of the payload's symbols, in a format that has them
+	Signature Signature
+}
+
+// Data is a data frame.
+type Data struct {
+	Header
+	Packet Packet
+}
+
+func (h *Header) layout(c *codec) {
+	c.constant(Version)
+	c.constant(byte(kindData))
+	c.node(&h.Sender)
+	h.Round.layout(c)
+	hashed := len(h.Hashes) > 0
+	c.flags(&h.Poll, &hashed)
+	c.bytes(h.Digest[:])
+	list(c, &h.Inputs, MaxInputs, func(input *Citation) {
+		input.layout(c)
+		c.require(input.Coefficient != 0)
+	})
+	for range MaxInputs - len(h.Inputs) {
+		var padding Citation
+		padding.layout(c)
+		c.require(padding == Citation{})
+	}
+	if hashed {
+		blob(c, &h.Hashes)
+		c.require(len(h.Hashes) > 0)
+	}
+	c.bytes(h.Signature[:])
+}
+
+func (input *Citation) layout(c *codec) {
+	c.node(&input.Sender)
+	c.bytes(input.Frame[:])
+	number(c, &input.Coefficient, 1)
+	c.bytes(input.Fingerprint[:])
+}
+
+func (d *Data) layout(c *codec) {
+	d.Header.layout(c)
+	blob(c, &d.Packet)
+}
+
+func (h *Header) signedBytes(s *scratch) []byte {
+	h.layout(&s.codec)
+	return s.buf[:len(s.buf)-len(h.Signature)]
+}
+
+// Clone returns a copy that shares no memory with the header.
+func (h *Header) Clone() *Header {
+	clone := *h
+	clone.Inputs, clone.Hashes = append([]Citation(nil), h.Inputs...), append([]byte(nil), h.Hashes...)
+	return &clone
+}
+
+// Clone returns a copy that shares no memory with the frame.
+func (d *Data) Clone() *Data { return &Data{*d.Header.Clone(), slices.Clone(d.Packet)} }
+
+// Sign signs the header as it stands.
+func (h *Header) Sign(sender Identity) {
+	s := newScratch()
+	defer s.release()
+	h.Signature = sender.sign(h.signedBytes(s))
+}
+
+// Authentic reports whether the header's sender signed it.
+func (h *Header) Authentic(roster Roster) bool {
+	s := newScratch()
+	defer s.release()
+	return roster.Verify(h.Sender, h.signedBytes(s), h.Signature)
+}
+
+// ID returns the name by which relays cite the frame.
+func (h *Header) ID() ID {
+	s := newScratch()
+	defer s.release()
+	h.layout(&s.codec)
+	return ID(digest("awdog frame", s.buf))
+}
+
+// DigestOf returns the digest that a packet has when this header's sender sends
+// it in this flow and generation.
+func (h *Header) DigestOf(packet Packet) Digest {
+	s := newScratch()
+	defer s.release()
+	s.node(&h.Sender)
+	s.bytes(h.Flow[:])
+	number(&s.codec, &h.Generation, 4)
+	return digest("awdog packet", s.buf, packet)
+}
+
+// Covers reports whether packet is exactly what the header's sender committed to.
+func (h *Header) Covers(packet Packet) bool { return h.DigestOf(packet) == h.Digest }
+
+// Key returns the key of the header's fingerprints, for packets of the given
+// size. It depends on the digest, so the sender learns it only after committing.
+func (h *Header) Key(size int) Key {
+	// This is short enough to be inlined, which leaves the key on its caller's stack.
+	return h.key(make(Key, keyRoom), size)
+}
+
+func (h *Header) key(room Key, size int) Key {
+	s := newScratch()
+	defer s.release()
+	committed := *h
+	committed.Inputs = append(s.citations[:0], h.Inputs...)
+	for i := range committed.Inputs {
+		committed.Inputs[i].Fingerprint = Fingerprint{}
+	}
+	return newKey(room, digest("awdog key", committed.signedBytes(s)), size)
+}
+
+// Claimed returns Σ αᵢ·tᵢ, the fingerprint that the packet has if the header is true.
+func (h *Header) Claimed() (sum Fingerprint) {
+	for _, input := range h.Inputs {
+		sum.Add(input.Coefficient, input.Fingerprint)
+	}
+	return sum
+}
+
+// Mix returns Σ αᵢ·xᵢ for inputs of one size, given in the order of the citations.
+func (h *Header) Mix(inputs []Packet) Packet { return h.mix(nil, inputs) }
+
+// CoversMix reports whether the header's sender committed to the Mix of the inputs.
+func (h *Header) CoversMix(inputs []Packet) bool {
+	var zeros [Size]byte
+	return h.Covers(h.mix(zeros[:], inputs))
+}
+
+func (h *Header) mix(zeros Packet, inputs []Packet) Packet {
+	mix := resize(zeros, len(inputs[0]))
+	for i, input := range inputs {
+		gf.AddScaled(mix, h.Inputs[i].Coefficient, input)
+	}
+	return mix
+}
+
+// hash is SHA-256 of a label, a zero byte and the pieces.
+func hash(label string, pieces ...[]byte) (sum [sha256.Size]byte) {
+	h := sha256.New()
+	h.Write(append([]byte(label), 0))
+	for _, piece := range pieces {
+		h.Write(piece)
+	}
+	h.Sum(sum[:0])
+	return sum
+}
+
+func digest(label string, pieces ...[]byte) Digest {
+	sum := hash(label, pieces...)
+	return Digest(sum[:])
+}

@@ -1,0 +1,150 @@
+package frame
+
+import (
+	"crypto/sha256"
+	"slices"
+
+	"example.com/awdog/internal/coding/rlnc"
+)
+
+// Flow is one transfer, from one or more sources to one or more receivers.
+type Flow struct {
+	Nonce     [16]byte
+	Sources   []NodeID // the first is the lead, which plans the route
+	Receivers []NodeID
+}
+
+// FlowID is short for a Flow.
+type FlowID [8]byte
+
+// ID returns the name of the flow in frames.
+func (f *Flow) ID() FlowID {
+	sum := hash("awdog flow", marshal(f))
+	return FlowID(sum[:])
+}
+
+// Lead returns the source that plans the route.
+func (f *Flow) Lead() NodeID { return f.Sources[0] }
+
+// HasEnd reports whether the node is a source or a receiver.
+func (f *Flow) HasEnd(node NodeID) bool {
+	return slices.Contains(f.Sources, node) || slices.Contains(f.Receivers, node)
+}
+
+// Columns returns the columns of the coding vector that belong to the i-th
+// source. All sources share each generation, so that relays can mix their packets.
+func (f *Flow) Columns(i int) (first, count int) {
+	first = i * rlnc.Columns / len(f.Sources)
+	return first, (i+1)*rlnc.Columns/len(f.Sources) - first
+}
+
+// Valid reports whether the flow has 1 to MaxSources sources, 1 to MaxLanes
+// receivers, and no node in it twice.
+func (f *Flow) Valid() bool {
+	var c codec
+	f.layout(&c)
+	return !c.failed
+}
+
+func (f *Flow) layout(c *codec) {
+	c.bytes(f.Nonce[:])
+	c.nodes(&f.Sources, MaxSources)
+	c.nodes(&f.Receivers, MaxLanes)
+	c.require(len(f.Sources) > 0 && len(f.Receivers) > 0)
+	for _, receiver := range f.Receivers {
+		c.require(!slices.Contains(f.Sources, receiver))
+	}
+}
+
+// Set holds numbers below 16: places in a flow's sources or receivers, or in a header's inputs.
+type Set uint16
+
+// Has reports whether i is in the set.
+func (s Set) Has(i int) bool { return s&(1<<i) != 0 }
+
+// Add puts i in the set.
+func (s *Set) Add(i int) { *s |= 1 << i }
+
+// Manifest is a source's word on its share of one generation.
+type Manifest struct {
+	Round
+	Length uint32
+	Last   bool
+	Seal   [sha256.Size]byte
+	// After trouble, one of these describes each packet, so that every node can
+	// tell which of the packets that it holds are polluted.
+	Fingerprints []Fingerprint // under the plan's audit key
+	Digests      []Digest      // under a plain plan
+}
+
+func (*Manifest) noticeKind() kind { return kindManifest }
+
+func (m *Manifest) layout(c *codec) {
+	m.Round.layout(c)
+	number(c, &m.Length, 4)
+	c.flags(&m.Last)
+	c.bytes(m.Seal[:])
+	list(c, &m.Fingerprints, rlnc.Columns, func(f *Fingerprint) { c.bytes(f[:]) })
+	list(c, &m.Digests, rlnc.Columns, func(d *Digest) { c.bytes(d[:]) })
+}
+
+// Seal binds data to its transfer, its source and its place in the stream.
+func (f *Flow) Seal(source NodeID, generation uint32, last bool, data []byte) [sha256.Size]byte {
+	c := codec{buf: marshal(f)}
+	c.node(&source)
+	number(&c, &generation, 4)
+	c.flags(&last)
+	length := len(data)
+	number(&c, &length, 4)
+	return hash("awdog generation", c.buf, data)
+}
+
+// Report is the end-to-end acknowledgement. Its Generation is the first that the
+// receiver lacks, and its Epoch the newest plan that the receiver has.
+type Report struct {
+	Round
+	Failed  bool // a generation decoded to something that its source did not seal
+	Done    bool // all of every source's data has arrived
+	Busy    bool // the next generation is here, and waits to be stored or read
+	Refusal Refusal
+}
+
+// Refusal is why a receiver takes no more of a flow. Zero is none.
+type Refusal uint8
+
+// The refusals.
+const (
+	Forgotten Refusal = iota + 1 // it restarted, or had given up waiting
+	NoRoom                       // its quota would be exceeded
+	NotStored                    // its disk is full, or failed
+	Unwanted                     // it does not take this, or the program behind it said no
+)
+
+func (*Report) noticeKind() kind { return kindReport }
+
+func (r *Report) layout(c *codec) {
+	r.Round.layout(c)
+	c.flags(&r.Failed, &r.Done, &r.Busy)
+	number(c, &r.Refusal, 1)
+	c.require(r.Refusal <= Unwanted)
+}
+
+// Stall tells the lead how far a lane has got at the signer, once it has stood
+// still for long. Its Generation is the first that is not confirmed there.
+type Stall struct {
+	Round
+	Lane      uint8
+	Echoed    bool // the receiver has reported under this plan
+	Manifests Set  // the sources whose manifest of the generation is here
+	Packets   Set  // the sources all of whose packets are here or further on
+}
+
+func (*Stall) noticeKind() kind { return kindStall }
+
+func (s *Stall) layout(c *codec) {
+	s.Round.layout(c)
+	number(c, &s.Lane, 1)
+	c.flags(&s.Echoed)
+	number(c, &s.Manifests, 2)
+	number(c, &s.Packets, 2)
+}

@@ -1,0 +1,51 @@
+package frame
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/awdog/internal/coding/ecc"
+)
+
+// Limits of the options.
+const (
+	MaxParity    = 128
+	MaxHeaderBER = 0.1
+	MaxDelta     = 8
+	minPayload   = 64
+)
+
+// headerBERs are the bit error rates that headers survive under each width of the inner code.
+var headerBERs = [ecc.MaxWidth]float64{0.01, 0.05, MaxHeaderBER}
+
+// Options are the choices that a mesh makes about its frames. The zero value is the default.
+type Options struct {
+	Parity      int     // bytes in each payload codeword
+	HeaderBER   float64 // the bit error rate that headers have to survive
+	Delta       int     // bits in the hash of a payload symbol
+	DeltaSample int     // how many symbols have one, from the first; 0 for all
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Parity < 0 || o.Parity > MaxParity:
+		return fmt.Errorf("parity is %d, and must be from 0 to %d", o.Parity, MaxParity)
+	case !(o.HeaderBER >= 0 && o.HeaderBER <= MaxHeaderBER):
+		return fmt.Errorf("the header's bit error rate is %v, and must be from 0 to %v", o.HeaderBER, MaxHeaderBER)
+	case o.Delta < 0 || o.Delta > MaxDelta:
+		return fmt.Errorf("delta is %d, and must be from 0 to %d", o.Delta, MaxDelta)
+	case o.DeltaSample < 0:
+		return fmt.Errorf("the sample for delta is %d symbols, and cannot be below 0", o.DeltaSample)
+	case o.DeltaSample > 0 && o.Delta == 0:
+		return errors.New("a sample of symbols to hash needs a delta above 0")
+	}
+	return nil
+}
+
+func (o Options) innerWidth() int {
+	width := 1
+	for o.HeaderBER > headerBERs[width-1] {
+		width++
+	}
+	return width
+}

@@ -1,0 +1,207 @@
+package linkstate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
+	"example.com/awdog/internal/protocol/route"
+)
+
+const (
+	drift       = 32 // of 255: a change in a link that is worth a new advert
+	ownBurst    = 12 // new adverts in a row, and then one in each refill
+	ownRefill   = 8  // intervals
+	othersSlack = 2  // times that allowance, for those that a node takes
+	maxRepeats  = 4
+	missChance  = 0.05 // that the repeats of an advert all miss the worst neighbour
+	gapsEach    = 25   // interval: the most adverts that a node sends
+
+	restartBurst  = 8   // of one node in a row, and then one in each refill
+	restartRefill = 240 // intervals
+)
+
+// flood holds the newest advert of every node, and passes them on. A new one goes
+// out at once. All take turns as well, which in the end makes up for any loss.
+type flood struct {
+	entries  map[frame.NodeID]*entry
+	order    []*entry // the next to take its turn first
+	queue    []*entry
+	advertAt time.Duration
+
+	reviewAt time.Duration
+	issued   uint32
+	issuing  reliable.Allowance
+}
+
+type entry struct {
+	version
+	heard   []frame.Hearing
+	wire    []byte
+	repeats int // left; above 0 exactly while it is in the queue
+
+	taken, restarts, corrected reliable.Allowance
+}
+
+// TakeAdvert handles an advert from the air.
+func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *frame.Advert) {
+	known, number := t.entries[control.Signer], version{advert.Start, advert.Sequence}
+	switch {
+	case control.Signer == t.Identity.ID:
+		if number.after(version{t.Start, t.issued}) && control.Authentic(t.Roster) {
+			t.changes = append(t.changes, Change{control.Signer, Outdated, advert.Start})
+		}
+	case known != nil && !number.after(known.version):
+		// A node that has lost its count of starts learns it from its own advert.
+		if number.start < known.start && control.Via == control.Signer && known.corrected.Spend(now, ownBurst, ownRefill*t.interval) {
+			t.enqueue(known, 1)
+		}
+	case !control.Authentic(t.Roster):
+	// One beyond the allowance is left until it comes again.
+	case known == nil || known.taken.Spend(now, othersSlack*ownBurst, ownRefill*t.interval/othersSlack):
+		// A restart excuses a node and delays others' sending, so only so many are believed.
+		if known == nil || number.start > known.start && known.restarts.Spend(now, restartBurst, restartRefill*t.interval) {
+			t.changes = append(t.changes, Change{control.Signer, Started, advert.Start})
+			t.settledAt = now + settleTime*t.interval
+		}
+		t.store(control, advert)
+	}
+}
+
+// Renumber goes on under a later start.
+func (t *Table) Renumber(now time.Duration, start uint32) {
+	t.Start, t.issued, t.issuing, t.reviewAt = start, 0, reliable.Allowance{}, now
+	t.eager, t.probeAt, t.settledAt = eagerProbes, now, now+settleTime*t.interval
+}
+
+// review issues a new advert if the links have changed, and gives an old one its turn.
+func (t *Table) review(now time.Duration) {
+	if now < t.reviewAt {
+		return
+	}
+	t.reviewAt = now + t.interval/2
+	var told []frame.Hearing
+	if own := t.entries[t.Identity.ID]; own != nil {
+		told = own.heard
+	}
+	heard := t.hearings(now)
+	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
+		t.issued++
+		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
+		t.store(frame.NewControl(t.Identity, advert), advert)
+	}
+	if len(t.order) > 0 {
+		t.order = append(t.order[1:], t.order[0])
+		t.enqueue(t.order[0], 1)
+	}
+}
+
+func alike(a, b frame.Hearing) bool {
+	near := func(x, y uint8) bool {
+		low, high := int(min(x, y)), int(max(x, y))
+		// A link that looks worse than it is costs air, most of all near perfect and near useless.
+		return high-low < drift && high <= 2*low+2 && (high < 255 || low > 255-drift/4)
+	}
+	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers)
+}
+
+func (t *Table) store(control *frame.Control, advert *frame.Advert) {
+	e := t.entries[control.Signer]
+	if e == nil {
+		e = new(entry)
+		t.entries[control.Signer], t.order = e, append(t.order, e)
+	}
+	before := e.heard
+	control.Via = t.Identity.ID
+	e.version, e.heard, e.wire = version{advert.Start, advert.Sequence}, advert.Heard, t.Format.EncodeControl(control)
+	t.redraw(control.Signer, before)
+	t.enqueue(e, t.repeats())
+}
+
+// brief sends all the adverts again, for a neighbour that may know none of them.
+func (t *Table) brief() {
+	repeats := max(t.repeats(), 2)
+	for _, e := range t.order {
+		t.enqueue(e, repeats)
+	}
+}
+
+func (t *Table) withdraw(node frame.NodeID) {
+	e := t.entries[node]
+	if e == nil {
+		return
+	}
+	delete(t.entries, node)
+	isIt := func(other *entry) bool { return other == e }
+	t.order, t.queue = slices.DeleteFunc(t.order, isIt), slices.DeleteFunc(t.queue, isIt)
+	t.redraw(node, e.heard)
+}
+
+// repeats returns how often to send a new advert.
+func (t *Table) repeats() int {
+	worst := 1 - missChance
+	for _, link := range t.Graph.From(t.Identity.ID) {
+		worst = min(worst, max(link.Control, missChance))
+	}
+	return min(int(math.Round(math.Log(missChance)/math.Log(1-worst))), maxRepeats)
+}
+
+func (t *Table) enqueue(e *entry, repeats int) {
+	if e.repeats == 0 {
+		t.queue = append(t.queue, e)
+	}
+	e.repeats = max(e.repeats, repeats)
+}
+
+func (t *Table) nextAdvert(now time.Duration) []byte {
+	if len(t.queue) == 0 || now < t.advertAt {
+		return nil
+	}
+	e := t.queue[0]
+	t.queue, t.advertAt = t.queue[1:], now+t.jitter(t.interval/gapsEach)
+	if e.repeats--; e.repeats > 0 {
+		t.queue = append(t.queue, e)
+	}
+	return e.wire
+}
+
+// redraw brings the graph in line with a node's new advert.
+func (t *Table) redraw(node frame.NodeID, before []frame.Hearing) {
+	neighbours := t.Graph[t.Identity.ID]
+	t.Graph[node] = t.linksFrom(node)
+	for _, h := range slices.Concat(before, t.heardBy(node)) {
+		t.Graph[h.From] = t.linksFrom(h.From)
+	}
+	t.noteMissing(t.Graph[t.Identity.ID], neighbours, Linked)
+	t.noteMissing(neighbours, t.Graph[t.Identity.ID], Unlinked)
+}
+
+func (t *Table) heardBy(node frame.NodeID) []frame.Hearing {
+	if e := t.entries[node]; e != nil {
+		return e.heard
+	}
+	return nil
+}
+
+// linksFrom returns a node's links, each as its far end measured it.
+func (t *Table) linksFrom(node frame.NodeID) (links []route.Link) {
+	for _, neighbour := range t.heardBy(node) {
+		far := t.heardBy(neighbour.From)
+		i, listed := slices.BinarySearchFunc(far, node, func(h frame.Hearing, node frame.NodeID) int { return cmp.Compare(h.From, node) })
+		if listed && neighbour.From != node {
+			links = append(links, route.Link{To: neighbour.From, Data: toShare(far[i].Whole), Control: toShare(max(far[i].Headers, far[i].Whole))})
+		}
+	}
+	return links
+}
+
+func (t *Table) noteMissing(links, from []route.Link, kind ChangeKind) {
+	for _, link := range links {
+		if !slices.ContainsFunc(from, func(other route.Link) bool { return other.To == link.To }) {
+			t.changes = append(t.changes, Change{Node: link.To, Kind: kind})
+		}
+	}
+}

@@ -1,0 +1,132 @@
+// Package linkstate lets a node find its neighbours, measure its links, and learn
+// those of the whole mesh. Like the engine, it has no I/O or clock.
+//
+// Each node sends numbered probes, and floods a signed advert of how many it gets
+// of each neighbour's. A link counts only if both ends list it, so a liar can be
+// wrong about its own links and no others.
+package linkstate
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
+)
+
+// Tuning.
+const (
+	minInterval   = 250 * time.Millisecond // between probes
+	intervalSlots = 200                    // the same, so that they take 0.5% of a slow radio's time
+	eagerProbes   = 64                     // after a start or a new neighbour,
+	eagerness     = 10                     // this many times as often
+	settleTime    = 8                      // intervals after a node appears, until its links are known
+)
+
+// Config is what a table needs of its node.
+type Config struct {
+	Identity frame.Identity
+	Roster   frame.Roster
+	Format   *frame.Format
+	Slot     time.Duration // the air time of a data frame
+	Start    uint32        // higher than at any earlier start of the node
+	Seed     [32]byte
+}
+
+// Change is news about a node.
+type Change struct {
+	Node  frame.NodeID
+	Kind  ChangeKind
+	Start uint32 // with Started and Outdated
+}
+
+// ChangeKind is what happened to a node.
+type ChangeKind uint8
+
+// The changes.
+const (
+	Linked   ChangeKind = iota // it has become a neighbour
+	Unlinked                   // it is one no longer
+	Started                    // it is new here, or has restarted
+	Outdated                   // it is this node, and the others know a later start under its key
+)
+
+// Table is one node's view of all links.
+type Table struct {
+	Config
+	// Graph is kept up to date in place, so that others can share it.
+	Graph route.Graph
+
+	interval  time.Duration
+	random    *rand.Rand
+	settledAt time.Duration
+	changes   []Change
+
+	prober
+	flood
+}
+
+// New returns a table that knows no links yet.
+func New(config Config) *Table {
+	t := &Table{
+		Config:   config,
+		Graph:    make(route.Graph, frame.MaxNodes),
+		interval: max(minInterval, intervalSlots*config.Slot),
+		random:   rand.New(rand.NewChaCha8(config.Seed)),
+		prober:   prober{eager: eagerProbes, meters: make(map[frame.NodeID]*meter)},
+		flood:    flood{entries: make(map[frame.NodeID]*entry)},
+	}
+	t.settledAt = settleTime * t.interval
+	return t
+}
+
+// Transmit returns the next probe or advert to send, or nil.
+func (t *Table) Transmit(now time.Duration) []byte {
+	if now >= t.probeAt {
+		t.review(now)
+		return t.probe(now)
+	}
+	return t.nextAdvert(now)
+}
+
+// Wake returns the time from which Transmit has work.
+func (t *Table) Wake() time.Duration {
+	if len(t.queue) > 0 {
+		return min(t.probeAt, t.advertAt)
+	}
+	return t.probeAt
+}
+
+// SettledAt returns when the links of the latest node to appear should be known.
+func (t *Table) SettledAt() time.Duration { return t.settledAt }
+
+// Changes returns what has happened since the last call.
+func (t *Table) Changes() []Change {
+	changes := t.changes
+	t.changes = nil
+	return changes
+}
+
+// Forget drops a node that has left the roster, or has a new key.
+func (t *Table) Forget(node frame.NodeID) {
+	delete(t.meters, node)
+	t.withdraw(node)
+}
+
+// Reachable returns the nodes to which data has a path without the avoided ones, nearest first.
+func (t *Table) Reachable(avoid func(frame.NodeID) bool) []frame.NodeID {
+	reached, seen := []frame.NodeID{t.Identity.ID}, map[frame.NodeID]bool{t.Identity.ID: true}
+	for i := 0; i < len(reached); i++ {
+		for _, link := range t.Graph.From(reached[i]) {
+			if !seen[link.To] && !avoid(link.To) && t.Graph.Carries(reached[i], link.To) {
+				reached, seen[link.To] = append(reached, link.To), true
+			}
+		}
+	}
+	return reached[1:]
+}
+
+// jitter keeps neighbours from sending in step.
+func (t *Table) jitter(wait time.Duration) time.Duration {
+	return wait*3/4 + time.Duration(t.random.Int64N(int64(wait/2)))
+}

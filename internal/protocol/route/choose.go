@@ -1,0 +1,128 @@
+package route
+
+import (
+	"math"
+	"slices"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// What one more member costs, in transmissions for each packet: its statuses, and
+// the notices that it must be sent, for each try that those take.
+const (
+	statusCost = 0.02
+	noticeCost = 0.02
+)
+
+// Penalty multiplies the cost of a link: 1 for a trusted one, +Inf for one that must not be used.
+type Penalty func(from, to frame.NodeID) float64
+
+// Choice is the forwarders for one receiver.
+type Choice struct {
+	Tree frame.Tree // rooted at the receiver
+	Cost float64    // of the sources' best paths together, with penalties
+	ETX  float64    // the same without penalties
+}
+
+// Choose returns the best path from each source to the receiver. It adds the nodes
+// beside them whose overhearing saves more than they cost, except the unwelcome
+// ones. It reports false if some source has no path.
+func (g Graph) Choose(sources []frame.NodeID, receiver frame.NodeID, penalty Penalty, unwelcome func(frame.NodeID) bool) (Choice, bool) {
+	found := g.search(receiver, sources, func(near, far frame.NodeID) float64 { return g.ETX(far, near) * penalty(far, near) })
+	var choice Choice
+	chosen := []int{0}
+	for _, source := range sources {
+		if !found.has(source) {
+			return Choice{}, false
+		}
+		chosen = found.with(chosen, source)
+		choice.Cost += found.nodes[found.index[source]].cost
+	}
+	if len(chosen) > frame.MaxMembers {
+		return Choice{}, false
+	}
+	for _, at := range chosen[1:] {
+		choice.ETX += g.ETX(found.nodes[at].node, found.nodes[at].parent)
+	}
+	choice.Tree = found.tree(g.widen(found, chosen, sources, unwelcome))
+	return choice, true
+}
+
+// Joins reports whether data can get from one node to another without the avoided ones.
+func (g Graph) Joins(from, to frame.NodeID, avoid func(frame.NodeID) bool) bool {
+	_, ok := g.Choose([]frame.NodeID{from}, to, Barring(avoid), func(frame.NodeID) bool { return true })
+	return ok
+}
+
+// Barring returns the penalty that rules out some nodes, and trusts the rest.
+func Barring(avoid func(frame.NodeID) bool) Penalty {
+	return func(from, to frame.NodeID) float64 {
+		if avoid(from) || avoid(to) {
+			return math.Inf(1)
+		}
+		return 1
+	}
+}
+
+// Nobody avoids no node.
+func Nobody(frame.NodeID) bool { return false }
+
+// widen adds neighbours of the chosen nodes, each with its path, while that saves air.
+func (g Graph) widen(found paths, chosen []int, sources []frame.NodeID, unwelcome func(frame.NodeID) bool) []int {
+	least := g.transmissions(found, chosen, sources)
+	for {
+		var best []int
+		for _, at := range chosen {
+			from := found.nodes[at].node
+			for _, link := range g.From(from) {
+				to, ok := found.index[link.To]
+				if !ok || to > at || slices.Contains(chosen, to) || unwelcome(link.To) {
+					continue
+				}
+				wider := found.with(chosen, link.To)
+				brings := func(at int) bool { return !slices.Contains(chosen, at) && unwelcome(found.nodes[at].node) }
+				if len(wider) > frame.MaxMembers || slices.ContainsFunc(wider, brings) {
+					continue
+				}
+				if cost := g.transmissions(found, wider, sources); cost < least {
+					least, best = cost, wider
+				}
+			}
+		}
+		if best == nil {
+			return chosen
+		}
+		chosen = best
+	}
+}
+
+// transmissions returns the expected sends for each packet when, of the chosen
+// nodes that hear one, the nearest to the receiver takes it on.
+func (g Graph) transmissions(found paths, chosen []int, sources []frame.NodeID) (total float64) {
+	load := make([]float64, len(chosen))
+	for i, at := range slices.Backward(chosen[1:]) {
+		sender := found.nodes[at]
+		if slices.Contains(sources, sender.node) {
+			load[i+1] += 1 / float64(len(sources))
+		}
+		var children []int
+		for _, link := range g.From(sender.node) {
+			to, ok := found.index[link.To]
+			if child, member := slices.BinarySearch(chosen[:i+1], to); ok && member && g.Carries(sender.node, link.To) {
+				children = append(children, child)
+			}
+		}
+		slices.Sort(children)
+		missed, shares := 1.0, make([]float64, len(children))
+		for k, child := range children {
+			shares[k] = missed * g.Link(sender.node, found.nodes[chosen[child]].node).Data
+			missed -= shares[k]
+		}
+		sends := load[i+1] / (1 - missed)
+		for k, child := range children {
+			load[child] += float64(sends * shares[k])
+		}
+		total += sends + statusCost + float64(noticeCost*math.Min(g.Exchanges(sender.node, sender.parent), 1/weakest))
+	}
+	return total
+}

@@ -1,0 +1,212 @@
+package trust_test
+
+import (
+	"crypto/ed25519"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/faults/noise"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
+)
+
+const parent, relay, other = 0, 1, 2
+
+var format, _ = frame.NewFormat(frame.Options{})
+
+var identities, roster = func() (identities []frame.Identity, roster frame.Keys) {
+	for id := range frame.NodeID(3) {
+		key := ed25519.NewKeyFromSeed(slices.Repeat([]byte{byte(id)}, ed25519.SeedSize))
+		identities, roster = append(identities, frame.Identity{ID: id, Key: key}), append(roster, key.Public().(ed25519.PublicKey))
+	}
+	return identities, roster
+}()
+
+func original(seed byte) *frame.Data {
+	d := &frame.Data{Header: frame.Header{Sender: parent}, Packet: make(frame.Packet, format.PacketSize())}
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(d.Packet)
+	format.Commit(d, nil)
+	d.Sign(identities[parent])
+	return d
+}
+
+// mix is the relay's frame. It may change its packet before it commits, and its header after.
+func mix(inputs []*frame.Data, before, after func(*frame.Data)) *frame.Data {
+	d := &frame.Data{Header: frame.Header{Sender: relay}}
+	var packets []frame.Packet
+	for i, input := range inputs {
+		d.Inputs = append(d.Inputs, frame.Citation{Sender: parent, Frame: input.ID(), Coefficient: byte(3 + i)})
+		packets = append(packets, input.Packet)
+	}
+	d.Packet = d.Mix(packets)
+	before(d)
+	format.Commit(d, packets)
+	after(d)
+	d.Sign(identities[relay])
+	return d
+}
+
+func honest(*frame.Data)              {}
+func pollute(d *frame.Data)           { d.Packet[500] ^= 4 }
+func verify(p *frame.Proof) trust.Lie { return trust.Verify(p, roster, format.PacketSize()) }
+
+func blameSecondInput(d *frame.Data) {
+	gap := d.Key(len(d.Packet)).Fingerprint(d.Packet)
+	gap.Add(1, d.Claimed())
+	d.Inputs[1].Fingerprint.Add(gf.Inv(d.Inputs[1].Coefficient), gap)
+}
+
+func TestAPolluterHasToTellOneOfTheLies(t *testing.T) {
+	x := []*frame.Data{original(1), original(2)}
+	naive := mix(x, pollute, honest)
+	if trust.Consistent(naive) || verify(&frame.Proof{Accused: *naive}) != trust.OwnFingerprint {
+		t.Error("true fingerprints hid a changed packet from the child")
+	}
+	sly := mix(x, pollute, blameSecondInput)
+	if proof, _ := trust.Examine(&sly.Header, []*frame.Data{x[0], nil}); !trust.Consistent(sly) || proof != nil {
+		t.Error("the lie shows where it was not put")
+	}
+	stale, strange := original(3), original(4)
+	stale.Generation++
+	format.Commit(stale, nil)
+	stale.Sign(identities[parent])
+	strange.Sender = other
+	format.Commit(strange, nil)
+	strange.Sign(identities[other])
+	for name, c := range map[string]struct {
+		accused *frame.Data
+		shown   []*frame.Data
+		want    trust.Lie
+	}{
+		"a false fingerprint":      {sly, []*frame.Data{nil, x[1]}, trust.InputPrint},
+		"only the header is heard": {naive, x, trust.WrongMix},
+		"another generation":       {mix([]*frame.Data{stale}, honest, honest), []*frame.Data{stale}, trust.BadInput},
+		"another's frame":          {mix([]*frame.Data{strange}, honest, honest), []*frame.Data{strange}, trust.BadInput},
+	} {
+		if proof, lie := trust.Shown(&c.accused.Header, c.shown); lie != c.want || verify(proof) != c.want {
+			t.Errorf("%s: %v", name, lie)
+		}
+	}
+}
+
+func TestNoProofCanBeMadeAgainstAnHonestRelay(t *testing.T) {
+	x := []*frame.Data{original(1), original(2)}
+	y := mix(x, honest, honest)
+	rapid.Check(t, func(t *rapid.T) {
+		// The parent is in on it, and signs whatever helps.
+		tamper := func(d *frame.Data) frame.Data {
+			forged := frame.Data{Header: d.Header, Packet: slices.Clone(d.Packet)}
+			forged.Inputs = slices.Clone(d.Inputs)
+			for _, step := range rapid.SliceOfN(rapid.IntRange(0, 7), 0, 3).Draw(t, "steps") {
+				switch {
+				case step == 0 && len(forged.Packet) > 0:
+					forged.Packet[rapid.IntRange(0, len(forged.Packet)-1).Draw(t, "at")]++
+				case step == 1:
+					forged.Packet = nil
+				case step == 2:
+					forged.Packet = append(forged.Packet, 0)
+				case step == 3:
+					forged.Digest = forged.DigestOf(forged.Packet)
+				case step == 4:
+					forged.Generation++
+				case step == 5 && len(forged.Inputs) > 0:
+					forged.Inputs[0].Fingerprint[0]++
+				case step == 6:
+					forged.Sign(identities[parent])
+				}
+			}
+			return forged
+		}
+		proof := &frame.Proof{Accused: tamper(y)}
+		if rapid.Bool().Draw(t, "header only") {
+			proof.Accused.Packet = nil
+		}
+		for _, input := range rapid.SliceOfN(rapid.SampledFrom(append(x, y)), 0, frame.MaxInputs).Draw(t, "inputs") {
+			proof.Inputs = append(proof.Inputs, tamper(input))
+		}
+		rekeyed := frame.Keys{roster[other], roster[relay]}
+		if lie := max(verify(proof), trust.Verify(proof, rekeyed, format.PacketSize())); lie != trust.NoLie {
+			t.Fatal(lie)
+		}
+	})
+}
+
+func TestADamagedCopyCountsOnceAgainstARelay(t *testing.T) {
+	watcher, err := trust.NewWatcher(1e-6, format)
+	if err != nil {
+		t.Fatal(err)
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for seed := range byte(3) {
+		x := original(seed)
+		output := &trust.Copy{Data: *mix([]*frame.Data{x}, func(d *frame.Data) { noise.Flip(random, 0.1, d.Packet) }, honest), BER: 0.01}
+		input := []*trust.Copy{{Data: *x, BER: 0.01}}
+		if !watcher.Judge(output, input) || watcher.Judge(output, input) || watcher.Judge(output, []*trust.Copy{nil}) {
+			t.Fatal("want the first use only")
+		}
+		if alarmed := watcher.Alarmed(relay); alarmed != (seed > 0) {
+			t.Errorf("alarmed is %v after %d frames; one frame must not decide, and two do", alarmed, seed+1)
+		}
+	}
+}
+
+func TestTheNoiseEstimateErrsOnTheHighSide(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	clean := format.Encode(original(1))
+	// At the last of these, few headers decode, and those are the lucky ones.
+	for _, ber := range []float64{0.001, 0.01, 0.025} {
+		var estimator trust.Noise
+		for range 2000 {
+			wire := slices.Clone(clean)
+			noise.Flip(random, ber, wire)
+			if _, damage, err := format.DecodeHeader(wire); err != nil {
+				estimator.Garbled()
+			} else if estimate := estimator.Estimate(parent, damage); estimate < ber || estimate > 0.06 {
+				t.Fatalf("estimated %v at %v", estimate, ber)
+			}
+		}
+	}
+}
+
+func TestItTakesSeveralWitnessesInGoodStanding(t *testing.T) {
+	ledger := trust.NewLedger(time.Minute)
+	for accuser := range frame.NodeID(trust.Witnesses) {
+		dispute := trust.Dispute{Accuser: 10 + accuser, Relay: relay, Grounds: frame.Inference}
+		if ledger.Witnessed(relay) || !ledger.Accuse(dispute) || ledger.Accuse(dispute) {
+			t.Fatalf("at accuser %d", accuser)
+		}
+	}
+	if !ledger.Witnessed(relay) || ledger.Convicted(relay) {
+		t.Error("witnesses make all avoid a relay, and never convict it")
+	}
+	if ledger.Convict(10, &frame.Proof{}); ledger.Witnessed(relay) {
+		t.Error("a convicted witness still counts")
+	}
+	heard := 0
+	for victim := range frame.NodeID(1000) {
+		if ledger.Accuse(trust.Dispute{Accuser: other, Relay: 100 + victim}) {
+			heard++
+		}
+	}
+	if heard != trust.MaxAccusations {
+		t.Errorf("%d accusations of one node were kept", heard)
+	}
+}
+
+func TestARatingRecovers(t *testing.T) {
+	ledger := trust.NewLedger(time.Minute)
+	ledger.Blame(0, parent, relay, 1)
+	first, elsewhere := ledger.Penalty(0, parent, relay), ledger.Penalty(0, 7, relay)
+	ledger.Blame(0, relay, other, 1)
+	if first <= 1 || elsewhere != 1 || ledger.Penalty(0, 7, relay) <= 1 || ledger.Penalty(0, 7, other) != 1 {
+		t.Error("one stall marks a link, and two at one node mark the node")
+	}
+	if ledger.Penalty(time.Hour, parent, relay) != 1 || ledger.Suspect(time.Hour, relay) {
+		t.Error("no recovery after an hour")
+	}
+}

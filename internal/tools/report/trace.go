@@ -1,0 +1,108 @@
+package report
+
+import (
+	"math"
+	"time"
+
+	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/sim"
+)
+
+// Trace gathers what a run's page needs beyond its result, in memory that does not grow with its length.
+type Trace struct {
+	run    *sim.Scenario
+	format *frame.Format
+
+	end       float64 // of the run, in seconds
+	watches   map[pair]*watch
+	delivered series // bytes, at all receivers together
+	air       air
+}
+
+type pair struct{ watcher, relay int }
+
+// watch is one watcher's evidence against one relay, as powers of ten.
+type watch struct {
+	pair
+	evidence series
+	ending   *ending
+}
+
+// ending is the verdict that a watcher reached by itself.
+type ending struct {
+	Kind    string  `json:"kind"` // proof, inference or avoided
+	Step    int     `json:"n"`
+	Seconds float64 `json:"t"`
+}
+
+// air is bytes sent.
+type air struct {
+	payload, headers, feedback, notices int64
+	byNode                              []int64
+}
+
+// NewTrace returns an empty trace of a run. The run must be given its [Trace.Observer].
+func NewTrace(run *sim.Scenario) (*Trace, error) {
+	format, err := frame.NewFormat(run.Frames)
+	return &Trace{run: run, format: format, watches: make(map[pair]*watch), air: air{byNode: make([]int64, len(run.Mesh.Names))}}, err
+}
+
+// Observer returns the hooks that fill the trace.
+func (t *Trace) Observer() sim.Observer {
+	return sim.Observer{Event: t.event, Checked: t.checked, Sent: t.sent}
+}
+
+func (t *Trace) watch(watcher, relay int) *watch {
+	key := pair{watcher, relay}
+	if t.watches[key] == nil {
+		t.watches[key] = &watch{pair: key}
+	}
+	return t.watches[key]
+}
+
+func (t *Trace) checked(at time.Duration, watcher, relay int, evidence float64) {
+	t.watch(watcher, relay).evidence.add(at.Seconds(), math.Round(100*evidence/math.Ln10)/100)
+}
+
+func (t *Trace) event(at time.Duration, node int, event engine.Event) error {
+	t.end = at.Seconds()
+	switch event := event.(type) {
+	case engine.Delivered:
+		total := float64(len(event.Data))
+		if len(t.delivered) > 0 {
+			total += t.delivered[len(t.delivered)-1].Value
+		}
+		t.delivered.add(t.end, total)
+	case engine.Convicted:
+		if int(event.By) == node {
+			t.watch(node, int(event.Relay)).finish(event.Evidence(), t.end)
+		}
+	case engine.Avoided:
+		t.watch(node, int(event.Relay)).finish("avoided", t.end)
+	}
+	return nil
+}
+
+func (w *watch) finish(kind string, seconds float64) {
+	w.ending = &ending{kind, w.evidence.steps(), seconds}
+}
+
+func (t *Trace) sent(at time.Duration, node int, wire []byte) {
+	t.end = at.Seconds()
+	bytes := int64(len(wire))
+	t.air.byNode[node] += bytes
+	if frame.IsData(wire) {
+		payload := int64(t.format.PayloadSize())
+		t.air.payload, t.air.headers = t.air.payload+payload, t.air.headers+bytes-payload
+		return
+	}
+	if control, err := t.format.DecodeControl(wire); err == nil {
+		switch control.Message.(type) {
+		case *frame.Poll, *frame.Status:
+			t.air.feedback += bytes
+			return
+		}
+	}
+	t.air.notices += bytes
+}
