@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"bytes"
 	"image/color"
 	"math"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"gonum.org/v1/plot/plotutil"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 const (
@@ -54,7 +52,7 @@ func (c Chart) SVG() ([]byte, error) {
 	note := c.Note + ". Bars: ±2 standard errors."
 	legendWidth := legend.Rectangle(draw.Canvas{}).Size().X
 	width := max(plotWidth+legendWidth+margin, heading.Width(note)) + 2*margin
-	svg := vgsvg.New(width, height)
+	svg := newCanvas(width, height)
 	page := draw.New(svg)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
@@ -70,10 +68,7 @@ func (c Chart) SVG() ([]byte, error) {
 	heading.Rotation = math.Pi / 2
 	page.FillText(heading, vg.Point{X: margin, Y: middle.Center().Y}, c.Y.label())
 	legend.Draw(draw.Crop(page, width-legendWidth-margin, 0, 0, -50))
-
-	var text bytes.Buffer
-	_, err := svg.WriteTo(&text)
-	return text.Bytes(), err
+	return svg.bytes()
 }
 
 func sans(size vg.Length) font.Font {

@@ -10,6 +10,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"example.com/awdog/internal/checks/browsertest"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
@@ -18,7 +19,7 @@ import (
 )
 
 func TestInChromium(t *testing.T) {
-	browser := startChromium(t)
+	browser := browsertest.Start(t)
 	large := topology.Random(300, 1)
 	largeRun := htmlOf(runPage(t, scenario(large, "n001", "n002", 10_000, "n182")))
 	hostileHTML := htmlOf(runPage(t, hostileRun()))
