@@ -44,7 +44,7 @@ func (p Packet) scoreEachSymbol(scores *Scores) error {
 		s.times = append(s.times, p.Field.Times(p.Links[i].Coefficient))
 		s.words = append(s.words, p.Links[i].Generator(p.Field).Words())
 	}
-	planned, redone := p.spectralSteps(len(scores.rates)), 0.0
+	foreseen, redone := p.spectralSteps(len(scores.rates)), 0.0
 	wantExpected := len(scores.rates) > 0 && !p.HashDependsOnData()
 	for i := range scores.row {
 		row := scores.addRow(0, 0)
@@ -64,7 +64,7 @@ func (p Packet) scoreEachSymbol(scores *Scores) error {
 		scores.honest[row], steps = s.exact(scores.rates, scores.flippedRow(row))
 		// How many symbols need redoing shows only now, so judge by those so far.
 		redone += steps
-		if total := planned + redone*float64(p.Len())/float64(i+1); total > MaxSteps && redone > MaxSteps/100 {
+		if total := foreseen + redone*float64(p.Len())/float64(i+1); total > MaxSteps && redone > MaxSteps/100 {
 			return tooMuchWork(total)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// risk is the chance that luck in the search makes a plan miss its β.
+	// risk is the chance that luck in the search makes an answer miss its β.
 	risk = 0.05
 
 	// fewestMisses is how many misses a simulation must expect, to tell a rate from them.
@@ -37,7 +37,7 @@ type Goal struct {
 	Seed          uint64
 }
 
-// Rounds returns how many separate tests a plan takes, each on packets of its own.
+// Rounds returns how many separate tests the goal takes, each on packets of its own.
 // A β too small to simulate is met as a product of larger ones.
 func (g Goal) Rounds() int {
 	return max(1, int(math.Ceil(math.Log(g.Beta)/math.Log(fewestMisses/float64(g.Relays))-1e-9)))
@@ -49,7 +49,7 @@ func (g Goal) RoundGamma() float64 { return g.Gamma / float64(g.Rounds()) }
 // RoundBeta returns the share of polluters that one round may miss.
 func (g Goal) RoundBeta() float64 { return math.Pow(g.Beta, 1/float64(g.Rounds())) }
 
-// Validate checks g, and that planning for all the models can finish.
+// Validate checks g, and that the search over all the models can finish.
 func (g Goal) Validate(models []*experiment.Model) error {
 	switch {
 	case !(g.Gamma >= 1e-300 && g.Gamma < 1):
@@ -77,7 +77,7 @@ func (g Goal) watch(symbols int) experiment.Watch {
 	return experiment.Watch{Alpha: g.RoundGamma(), Relays: g.Relays, Symbols: symbols, PacketSymbols: g.PacketSymbols, GiveUpAfter: g.Relays}
 }
 
-// Answer is a plan for one hash.
+// Answer is the sample size for one hash.
 type Answer struct {
 	Symbols  int     `json:"symbols"`   // to check in each round
 	Median   int     `json:"median"`    // symbols after which half the polluters are caught
@@ -89,7 +89,7 @@ type Answer struct {
 	Accused int `json:"accused"`
 }
 
-// Answer plans for a valid goal. Its γ holds by the test's own guarantee, and its
+// Answer finds the sample size for a valid goal. Its γ holds by the test's own guarantee, and its
 // β with 95% confidence. It is nil if MaxSymbols are too few.
 func (g Goal) Answer(m *experiment.Model) (*Answer, error) {
 	search := g.watch(g.MaxSymbols)
