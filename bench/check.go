@@ -33,7 +33,7 @@ func checkRound(random *rand.Rand) *round {
 	watcher, judged := must(trust.NewWatcher(alpha, format)), 0
 	sums := make([][sha256.Size]byte, len(frames))
 	return &round{
-		side{"line 1 on a frame", len(frames), func(func(float64)) {
+		side{"inference on a frame", len(frames), func(func(float64)) {
 			for _, f := range frames {
 				if watcher.Judge(f.output, f.inputs) {
 					judged++
