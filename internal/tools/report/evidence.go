@@ -18,19 +18,26 @@ const (
 // evidence is one chart for each relay that was watched, the most suspect first.
 type evidence struct {
 	Threshold float64 `json:"threshold"` // as a power of ten
-	Panels    []panel `json:"panels"`
+	// AtThreshold says what a watcher does there. It is empty for a defence that has no threshold.
+	AtThreshold string  `json:"atThreshold"`
+	Panels      []panel `json:"panels"`
 }
 
 type panel struct {
-	Relay  string  `json:"relay"`
-	Curves []curve `json:"curves"`
+	Relay   string  `json:"relay"`
+	Curves  []curve `json:"curves"`
+	Grounds *moment `json:"grounds"` // of the verdict, if there was one
 }
 
 type curve struct {
 	Watcher string  `json:"watcher"`
 	Points  series  `json:"points"`
 	Ending  *ending `json:"ending"`
+	Outcome moment  `json:"outcome"` // a sentence that goes on from the watcher's name
 }
+
+// threshold returns the evidence at which a watcher acts, as a power of ten.
+func (t *Trace) threshold() float64 { return -math.Log10(t.run.Alpha) }
 
 func (w *watch) peak() float64 {
 	if len(w.evidence) == 0 {
@@ -38,6 +45,8 @@ func (w *watch) peak() float64 {
 	}
 	return max(w.evidence[w.evidence.peak()].Value, 0)
 }
+
+func (w *watch) convicts() bool { return w.ending != nil && w.ending.Kind != byAvoiding }
 
 // ranked returns the watches: those that ended in a verdict by its time, then the rest by their evidence.
 func (t *Trace) ranked() []*watch {
@@ -50,8 +59,9 @@ func (t *Trace) ranked() []*watch {
 
 // chart returns the evidence to draw, and how many watchers it has no room for.
 func (t *Trace) chart() (e *evidence, omitted int) {
-	e = &evidence{Threshold: -math.Log10(t.run.Alpha)}
+	e = &evidence{Threshold: t.threshold(), AtThreshold: atThreshold[t.run.Defence]}
 	names := t.run.Mesh.Names
+	convicted := make([]bool, len(names))
 	for _, w := range t.ranked() {
 		i := slices.IndexFunc(e.Panels, func(p panel) bool { return p.Relay == names[w.relay] })
 		if i < 0 && len(e.Panels) < maxPanels {
@@ -61,15 +71,23 @@ func (t *Trace) chart() (e *evidence, omitted int) {
 			omitted++
 			continue
 		}
-		e.Panels[i].Curves = append(e.Panels[i].Curves, curve{names[w.watcher], append(series{}, w.evidence...), w.ending})
+		e.Panels[i].Curves = append(e.Panels[i].Curves, curve{names[w.watcher], append(series{}, w.evidence...), w.ending, t.watchInWords(w)})
+		// A conviction explains more than an avoidance that came before it.
+		if e.Panels[i].Grounds == nil || w.convicts() && !convicted[w.relay] {
+			e.Panels[i].Grounds, convicted[w.relay] = t.grounds(names[w.relay], w.ending), w.convicts()
+		}
 	}
 	return e, omitted
 }
 
+var atThreshold = map[engine.Defence]string{engine.Full: "threshold for a challenge", engine.Paper: "threshold for a conviction"}
+
+const evidenceInWords = "Evidence is how many times better pollution explains what a watcher overheard than noise does. "
+
 var evidenceIntros = map[engine.Defence]string{
-	engine.Full: "A line is one watcher's evidence that the relay pollutes, from what it overheard. At the threshold the watcher challenges the relay. " +
-		"A watcher that holds an input exactly needs no such odds: one lie about that input is a proof, and its line jumps to the top.",
-	engine.Paper: "A line is one watcher's evidence that the relay pollutes, from what it overheard. At the threshold the watcher convicts.",
+	engine.Full: evidenceInWords + "At the threshold the watcher challenges the relay to show its inputs. " +
+		"A watcher that holds every input exactly checks without inference, so its line stays at 1.",
+	engine.Paper: evidenceInWords + "At the threshold the watcher convicts.",
 	engine.Marti: "Marti's watchdog weighs no evidence. It compares the frames that it hears clean, and avoids the relay at the first difference.",
 }
 
@@ -88,7 +106,7 @@ func (t *Trace) evidenceSection() (section, *evidence) {
 			verdict = w.ending.Kind + " at " + clock(w.ending.Seconds)
 		}
 		s.Table.Rows = append(s.Table.Rows, []string{
-			t.run.Mesh.Names[w.relay], t.run.Mesh.Names[w.watcher], grouped(w.evidence.steps()), fmt.Sprintf("%.2g", math.Pow(10, w.peak())), verdict,
+			t.run.Mesh.Names[w.relay], t.run.Mesh.Names[w.watcher], grouped(w.evidence.steps()), ratio(w.peak()), verdict,
 		})
 	}
 	if omitted > 0 {

@@ -6,6 +6,7 @@ import (
 
 	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -31,10 +32,20 @@ type watch struct {
 
 // ending is the verdict that a watcher reached by itself.
 type ending struct {
-	Kind    string  `json:"kind"` // proof, inference or avoided
+	Kind    string  `json:"kind"`
 	Step    int     `json:"n"`
 	Seconds float64 `json:"t"`
+
+	detail string    // what the relay did
+	lie    trust.Lie // what a proof shows
 }
+
+// The kinds of ending. The first two are what a conviction gives as its evidence.
+const (
+	byProof     = "proof"
+	byInference = "inference"
+	byAvoiding  = "avoided"
+)
 
 // air is bytes sent.
 type air struct {
@@ -76,16 +87,17 @@ func (t *Trace) event(at time.Duration, node int, event engine.Event) error {
 		t.delivered.add(t.end, total)
 	case engine.Convicted:
 		if int(event.By) == node {
-			t.watch(node, int(event.Relay)).finish(event.Evidence(), t.end)
+			t.watch(node, int(event.Relay)).finish(ending{Kind: event.Evidence(), Seconds: t.end, detail: event.Detail(), lie: event.Lie})
 		}
 	case engine.Avoided:
-		t.watch(node, int(event.Relay)).finish("avoided", t.end)
+		t.watch(node, int(event.Relay)).finish(ending{Kind: byAvoiding, Seconds: t.end, detail: event.Detail()})
 	}
 	return nil
 }
 
-func (w *watch) finish(kind string, seconds float64) {
-	w.ending = &ending{kind, w.evidence.steps(), seconds}
+func (w *watch) finish(e ending) {
+	e.Step = w.evidence.steps()
+	w.ending = &e
 }
 
 func (t *Trace) sent(at time.Duration, node int, wire []byte) {

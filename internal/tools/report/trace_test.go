@@ -49,7 +49,7 @@ func TestEvidenceCrossesTheThresholdAtTheConviction(t *testing.T) {
 	if math.Abs(chart.Threshold-20) > 1e-9 || chart.Panels[0].Relay != "r" || first.Watcher != result.Convicted[0].By || crossing < 3 {
 		t.Fatalf("chart %+v", chart)
 	}
-	if want := (ending{"inference", crossing + 1, result.Convicted[0].Seconds}); *first.Ending != want || first.Points[crossing].Seconds != want.Seconds {
+	if want := (ending{Kind: "inference", Step: crossing + 1, Seconds: result.Convicted[0].Seconds}); *first.Ending != want || first.Points[crossing].Seconds != want.Seconds {
 		t.Errorf("curve %+v ends at %+v, want %+v", first.Points, first.Ending, want)
 	}
 	for _, honest := range chart.Panels[1:] {

@@ -2,6 +2,15 @@
 
 const panelsInSight = 2;
 const lowestEvidence = -3; // as a power of ten
+const mostMarkedFrames = 24; // beyond this, a mark for each frame would hide the line
+
+// Each watcher of a chart has its own dash and mark, as well as a colour.
+const watcherDashes = [null, "7 3", "2 3", "9 3 2 3", "12 4", "4 4", "2 2 2 6", "7 2 2 2 2 2"];
+const watcherMarks = [d3.symbolCircle, d3.symbolSquare, d3.symbolTriangle, d3.symbolDiamond, d3.symbolStar, d3.symbolWye];
+const watcherClass = watcher => `watcher${watcher % 4}`;
+const drawTrace = (parent, watcher, path) => parent.append("path").attr("class", "trace").attr("stroke-dasharray", watcherDashes[watcher]).attr("d", path);
+const drawMark = (parent, watcher, x, y) => parent.append("path").attr("class", "tip")
+  .attr("d", d3.symbol(watcherMarks[watcher % watcherMarks.length], 36)).attr("transform", `translate(${x},${y})`);
 
 const superscript = power => String(power).replace(/./g, c => "⁰¹²³⁴⁵⁶⁷⁸⁹"[c] ?? "⁻");
 
@@ -10,7 +19,9 @@ class EvidenceCharts {
     this.data = data;
     const add = (parent, panels) => parent.selectChildren("figure").data(panels).join("figure").attr("class", "panel").call(figure => {
       figure.append("figcaption");
-      figure.append("svg").attr("role", "img").attr("aria-label", panel => `Evidence against ${panel.relay}. The table below has the figures.`);
+      figure.append("svg").attr("role", "img").attr("aria-label", panel => `Evidence against ${panel.relay}. The list below says what it shows.`);
+      figure.append("ul").attr("class", "watchers");
+      figure.append("p").attr("class", "grounds");
     });
     const root = d3.select("#evidence").call(add, data.panels.slice(0, panelsInSight)), rest = data.panels.slice(panelsInSight);
     if (rest.length > 0) {
@@ -33,60 +44,74 @@ class EvidenceCharts {
     const ended = panel.curves.filter(c => c.ending && c.ending.t <= this.seconds);
     const verdict = ended.some(c => c.ending.kind !== "avoided") ? ": convicted" : ended.length > 0 ? ": avoided" : "";
     figure.select("figcaption").text(`Against ${panel.relay}${verdict}`);
-    const svg = figure.select("svg"), {width, height} = svg.node().getBoundingClientRect();
+    figure.select(".grounds").text(panel.grounds?.text).property("hidden", !(panel.grounds?.t <= this.seconds));
+    this.drawLegend(figure.select(".watchers"), panel.curves);
+    const svg = figure.selectChild("svg"), {width, height} = svg.node().getBoundingClientRect();
     svg.selectChildren().remove();
     if (width === 0) return;
     const {threshold} = this.data, ceiling = threshold + Math.max(2, threshold / 3);
-    const lastStep = Math.max(2, d3.max(panel.curves, c => c.points.at(-1)?.n) ?? 0);
-    const nameRoom = Math.min(width / 3, 24 + d3.max(panel.curves, c => textWidth(shortName(c.watcher, 14), "12px")));
-    const x = d3.scaleLinear([0, lastStep], [46, width - nameRoom]);
-    const y = d3.scaleLinear([lowestEvidence, ceiling], [height - 34, 30]).clamp(true);
-    const proofY = 12;
-    this.drawAxes(svg, x, y, proofY);
-    const tips = panel.curves.map(curve => this.drawCurve(svg.append("g"), curve, x, y, proofY)).filter(Boolean);
+    const lastStep = Math.max(1, d3.max(panel.curves, c => c.points.at(-1)?.n) ?? 0);
+    // Verdicts at the same frame stand side by side, so the right margin has room for them all.
+    const verdicts = panel.curves.filter(c => c.ending && c.ending.kind !== "inference"), verdictWidth = 16;
+    const x = d3.scaleLinear([0, lastStep], [62, width - Math.max(24, verdictWidth * verdicts.length)]);
+    const y = d3.scaleLinear([lowestEvidence, ceiling], [height - 34, verdicts.length > 0 ? 32 : 8]).clamp(true);
+    const verdictY = 12;
+    this.drawAxes(svg, x, y);
+    if (verdicts.length > 0) this.drawVerdictRow(svg, x, verdictY, new Set(verdicts.map(c => c.ending.kind)));
+    let taken = -Infinity;
+    const places = new Map(d3.sort(verdicts, c => c.ending.n).map(c => [c, [taken = Math.max(x(c.ending.n), taken + verdictWidth), verdictY]]));
+    panel.curves.forEach((curve, watcher) => this.drawCurve(svg.append("g"), curve, watcher, x, y, places.get(curve)));
     svg.selectAll(".caption").raise();
-    // Names stand in a column at the right, pushed apart where lines end together.
-    let above = -Infinity;
-    for (const tip of tips.sort((a, b) => a.y - b.y)) above = tip.nameY = Math.max(tip.y, above + 13);
-    let below = height + 5;
-    for (const tip of tips.reverse()) {
-      below = tip.nameY = Math.min(tip.nameY, below - 13);
-      const nameX = x.range()[1] + 20;
-      tip.group.insert("path", ".tip").attr("class", "leader").attr("d", `M${tip.x},${tip.y}H${Math.max(tip.x, nameX - 14)}L${nameX - 3},${tip.nameY}`);
-      tip.group.append("text").attr("class", "name").attr("x", nameX).attr("y", tip.nameY + 4).text(shortName(tip.watcher, 14));
-    }
   }
 
-  drawAxes(svg, x, y, proofY) {
-    const [left, right] = x.range(), bottom = y.range()[0], {threshold} = this.data;
+  // drawLegend names each line, and says what came of it once the slider is that far.
+  drawLegend(list, curves) {
+    list.selectChildren().remove();
+    curves.forEach(({watcher: name, outcome}, watcher) => {
+      const item = list.append("li"), key = item.append("svg").attr("class", watcherClass(watcher)).attr("aria-hidden", true);
+      drawTrace(key, watcher, "M0,9H34");
+      drawMark(key, watcher, 17, 9);
+      const words = item.append("span");
+      words.append("b").text(name);
+      if (outcome.t <= this.seconds) words.append("span").text(` ${outcome.text}`);
+    });
+  }
+
+  drawAxes(svg, x, y) {
+    const [left, right] = x.range(), [bottom, top] = y.range(), {threshold, atThreshold} = this.data;
     svg.append("g").attr("class", "axis").attr("transform", `translate(0,${bottom})`)
-      .call(d3.axisBottom(x).tickValues(x.ticks(4).filter(Number.isInteger)).tickFormat(d3.format("~s")).tickSize(3));
+      .call(d3.axisBottom(x).tickValues(x.ticks(4).filter(Number.isInteger)).tickFormat(d3.format(",d")).tickSize(3));
     svg.append("g").attr("class", "axis").attr("transform", `translate(${left},0)`)
       .call(d3.axisLeft(y).tickValues([lowestEvidence, 0, threshold]).tickSize(3)
         .tickFormat(power => power === 0 ? "1" : Math.abs(power - Math.round(power)) < 1e-6 ? "10" + superscript(Math.round(power)) : d3.format(".2~g")(10 ** power)));
-    const caption = (text, atX, atY, anchor) => svg.append("text").attr("class", "caption").attr("x", atX).attr("y", atY).attr("text-anchor", anchor).text(text);
+    drawCaption(svg, "frames that the watcher checked", (left + right) / 2, bottom + 29, "middle").classed("title", true);
+    drawCaption(svg, "evidence (log scale)", -(top + bottom) / 2, 12, "middle").classed("title", true).attr("transform", "rotate(-90)");
+    if (!atThreshold) return;
     svg.append("line").attr("class", "threshold").attr("x1", left).attr("x2", right).attr("y1", y(threshold)).attr("y2", y(threshold));
-    caption("threshold", left + 5, y(threshold) - 4, "start");
-    caption("frames checked", (left + right) / 2, bottom + 29, "middle");
-    const kinds = svg.datum().curves.map(c => c.ending?.kind);
-    if (kinds.includes("proof")) caption("proof", left - 6, proofY + 4, "end");
-    else if (kinds.includes("avoided")) caption("avoided", left - 2, proofY + 4, "end");
+    drawCaption(svg, atThreshold, left + 5, y(threshold) - 4, "start");
   }
 
-  // drawCurve draws a watcher's line up to the slider's time, and returns where it ends.
-  drawCurve(group, {watcher, points, ending}, x, y, proofY) {
-    const past = [{n: 0, v: 0}, ...points.filter(p => p.t <= this.seconds)], ended = ending && ending.t <= this.seconds;
-    if (past.length === 1 && !ended) return null;
-    group.attr("class", ended ? "curve ended" : "curve");
-    group.append("path").attr("class", "trace").attr("d", d3.line(p => x(p.n), p => y(p.v))(past));
-    const last = ended ? past.findLast(p => p.n <= ending.n) : past.at(-1);
-    const tip = {group, watcher, x: x(ended ? ending.n : last.n), y: y(last.v)};
-    if (ended && ending.kind !== "inference") {
-      group.append("path").attr("class", "jump").attr("d", `M${tip.x},${tip.y}V${proofY}`);
-      tip.y = proofY;
-    }
-    group.append("path").attr("class", "tip").attr("d", d3.symbol(ended ? d3.symbolCross : d3.symbolCircle, ended ? 110 : 30))
-      .attr("transform", `translate(${tip.x},${tip.y}) rotate(45)`);
-    return tip;
+  // A verdict that rests on no evidence has no place on the axis, so it gets a row above it.
+  drawVerdictRow(svg, x, atY, kinds) {
+    const [left] = x.range();
+    svg.append("rect").attr("class", "verdicts").attr("y", atY - 10).attr("width", "100%").attr("height", 20).attr("rx", 4);
+    drawCaption(svg, kinds.size > 1 ? "verdict" : [...kinds][0], left - 6, atY + 4, "end");
   }
+
+  // drawCurve draws a watcher's line up to the slider's time. place is where its verdict goes, if not on the line.
+  drawCurve(group, {points, ending}, watcher, x, y, place) {
+    const past = [{n: 0, v: 0}, ...points.filter(p => p.t <= this.seconds)], ended = ending && ending.t <= this.seconds;
+    if (past.length === 1 && !ended) return;
+    group.attr("class", `curve ${watcherClass(watcher)}`).classed("ended", ended);
+    drawTrace(group, watcher, d3.line(p => x(p.n), p => y(p.v))(past));
+    for (const p of x.domain()[1] <= mostMarkedFrames ? past.slice(1) : past.slice(-1)) drawMark(group, watcher, x(p.n), y(p.v));
+    if (!ended) return;
+    const from = [x(ending.n), y(past.findLast(p => p.n <= ending.n).v)], to = place ?? from;
+    group.append("path").attr("class", "jump").attr("d", d3.line()([from, to]));
+    group.append("path").attr("class", "tip").attr("d", d3.symbol(d3.symbolCross, 110)).attr("transform", `translate(${to}) rotate(45)`);
+  }
+}
+
+function drawCaption(svg, text, x, y, anchor) {
+  return svg.append("text").attr("class", "caption").attr("x", x).attr("y", y).attr("text-anchor", anchor).text(text);
 }
