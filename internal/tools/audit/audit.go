@@ -130,6 +130,7 @@ func (a *audit) credit(heard engine.Heard) {
 		a.nodes[heard.Signer] = node
 	}
 	node.Frames++
+	node.Activity.add(a.seconds)
 	node.Mixes += count(heard.Mix)
 	node.Checked += count(heard.Checked)
 	node.Unheard += count(heard.Unheard)

@@ -74,4 +74,6 @@ type Node struct {
 	Mixes   int          `json:"mixes"`
 	Checked int          `json:"checked"` // of the mixes
 	Unheard int          `json:"unheard"` // mixes that cite a frame which was not heard
+
+	Activity Activity `json:"-"` // for the timeline of a report
 }

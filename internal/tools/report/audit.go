@@ -30,6 +30,10 @@ func Audit(result *audit.Result, card []string) *Page {
 			p.sections = append(p.sections, s)
 		}
 	}
+	// A capture may have no clock, and then it has no timeline.
+	if len(result.Nodes) > 0 && result.Seconds > 0 {
+		p.sections = append(p.sections, timelineSection(result))
+	}
 	if result.Awdog.Frames > 0 {
 		p.sections = append(p.sections, trafficSection(result))
 	}
@@ -71,12 +75,18 @@ func trafficSection(result *audit.Result) section {
 		return s
 	}
 	var senders []bar
-	s.Table = &table{Header: []string{"node", "frames", "mixes", "mixes checked", "mixes that cite an unheard frame"}}
-	for i, n := range result.Nodes {
-		if senders = append(senders, part(n.Name, int64(n.Frames))); i < maxRows {
-			s.Table.Rows = append(s.Table.Rows, []string{n.Name, grouped(n.Frames), grouped(n.Mixes), grouped(n.Checked), grouped(n.Unheard)})
+	for _, n := range result.Nodes {
+		senders = append(senders, part(n.Name, int64(n.Frames)))
+	}
+	s.Charts = append(s.Charts, senderChart(senders, part))
+	s.Table = &table{Header: []string{"node", "frames", "mixes", "mixes checked", "mixes that cite an unheard frame", "verdict"}}
+	nodes := auditedNodes(result)
+	for _, n := range nodes[:min(len(nodes), maxRows)] {
+		s.Table.Rows = append(s.Table.Rows, []string{n.Name, grouped(n.Frames), grouped(n.Mixes), grouped(n.Checked), grouped(n.Unheard), n.verdict()})
+		if n.convicted() {
+			s.Table.Marked++
 		}
 	}
-	s.Charts, s.Note = append(s.Charts, senderChart(senders, part)), leftOff(len(result.Nodes)-maxRows)
+	s.Note = leftOff(len(nodes) - maxRows)
 	return s
 }

@@ -14,6 +14,8 @@ const (
 type table struct {
 	Header []string
 	Rows   [][]string
+	// Marked is how many of the first rows stand out.
+	Marked int
 	// Folded, if set, is the caption of a table that opens on request.
 	Folded string
 }

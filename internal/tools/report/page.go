@@ -36,6 +36,7 @@ type section struct {
 	Narrow           bool // it shares a row with another, on a wide screen
 	Map, Evidence    bool
 	Items, MoreItems []string // the second open on request
+	Lanes            *laneChart
 	Charts           []barChart
 	Table            *table
 	Note             string
