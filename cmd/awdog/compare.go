@@ -19,9 +19,12 @@ import (
 
 // comparison is compare's JSON.
 type comparison struct {
-	Version  int           `json:"version"`
-	Seed     uint64        `json:"seed"`
-	Defences []compare.Row `json:"defences"`
+	Version     int           `json:"version"`
+	Seed        uint64        `json:"seed"`
+	Adversaries []string      `json:"adversaries"`
+	Defences    []compare.Row `json:"defences"`
+
+	lesson *compare.Lesson // nil unless the attack is the built-in one
 }
 
 func newCompareCommand() *cobra.Command {
@@ -30,7 +33,9 @@ func newCompareCommand() *cobra.Command {
 		Short: "Run one scenario under each defence, over the same seeds",
 		Long: `Run one scenario under each defence, over the same seeds.
 
-It takes the flags of sim, and prints means with 95% confidence intervals.`,
+It takes the flags of sim, and prints means with 95% confidence intervals.
+With no mesh, nodes or adversary named, it runs an attack on the built-in mesh that
+tells the defences apart, and says why each fares as it does.`,
 		Example: `  awdog compare
   awdog compare --topology links.csv --from a --to d --adversary b:ghost --seeds 20 --csv`,
 		Args: cobra.NoArgs,
@@ -74,6 +79,11 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 	if err = cmp.Or(err, spec.Repeatable()); err != nil {
 		return nil, err
 	}
+	// An adversary that the user did not ask for is sim's crude polluter, against which the defences tie.
+	demo := len(spec.Adversaries) > 0 && !flags.set.Changed("adversary") && !flags.set.Changed("scenario")
+	if demo {
+		spec.Adversaries = compare.DemoAdversaries()
+	}
 	for i := range spec.Flows {
 		spec.Flows[i].Out = nil
 	}
@@ -95,10 +105,14 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 		defer files.Close()
 		return sim.Run(ctx, one)
 	})
-	if err == nil {
-		err = writeReport(command, func() *report.Page { return report.Comparison(&run, rows) })
+	if err != nil {
+		return nil, err
 	}
-	return &comparison{Version: 1, Seed: run.Seed, Defences: rows}, err
+	result := &comparison{Version: 1, Seed: run.Seed, Adversaries: append([]string{}, spec.Adversaries...), Defences: rows}
+	if demo {
+		result.lesson = compare.DemoLesson(rows)
+	}
+	return result, writeReport(command, func() *report.Page { return report.Comparison(&run, rows, result.lesson) })
 }
 
 func printComparisonCSV(w io.Writer, rows []compare.Row) error {
@@ -140,6 +154,23 @@ func describeComparison(c *comparison) string {
 		}, "\t"))
 	}
 	p := newPage()
+	if c.lesson != nil {
+		p.section("The attack", c.lesson.Attack)
+	}
 	p.section(fmt.Sprintf("Means of %s from seed %d, with 95%% confidence intervals", p.count(int64(c.Defences[0].Runs), "run"), c.Seed), lines)
+	if c.lesson != nil {
+		p.section("Why they differ", reasonLines(c.lesson.Reasons))
+		p.section("Other attacks", c.lesson.Caveats)
+	}
 	return p.text.String()
+}
+
+func reasonLines(reasons []compare.Reason) (lines []string) {
+	for _, reason := range reasons {
+		name := reason.Defence
+		for _, sentence := range reason.Sentences {
+			lines, name = append(lines, name+"\t"+sentence), ""
+		}
+	}
+	return lines
 }

@@ -14,7 +14,6 @@ import (
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/tools/audit"
 	"example.com/awdog/internal/tools/compare"
 )
 
@@ -25,11 +24,6 @@ func TestInChromium(t *testing.T) {
 	hostileHTML := htmlOf(runPage(t, hostileRun()))
 	run := pollutedDetour()
 	rows := must(compare.Run(t.Context(), run, []engine.Defence{engine.Full, engine.None}, 2, sim.Run))
-	findings := &audit.Result{
-		Frames: 90, Damaged: 9, Verified: true, Awdog: audit.Traffic{Frames: 80, Data: 60, Control: 20},
-		Convicted: []audit.Finding{{Node: hostile[0], By: audit.Auditor, Detail: "it lied", Frame: 12}},
-		Nodes:     []*audit.Node{{Name: hostile[0], Frames: 50}, {Name: hostile[4], Frames: 30}},
-	}
 	faults := string(must(os.ReadFile("testdata/faults.js")))
 	for _, c := range []struct {
 		name, html string
@@ -39,8 +33,8 @@ func TestInChromium(t *testing.T) {
 		{"survey300", htmlOf(surveyPage(large)), []screen{phone, grey}},
 		{"survey-empty", htmlOf(surveyPage(&topology.Mesh{Names: []string{"alone"}})), []screen{desktop}},
 		{"hostile", hostileHTML, []screen{phone}},
-		{"comparison", htmlOf(Comparison(&run, rows)), []screen{phone}},
-		{"audit", htmlOf(Audit(findings, []string{"It delivers damaged frames."})), []screen{phone}},
+		{"comparison", htmlOf(Comparison(&run, rows, compare.DemoLesson(rows))), []screen{phone}},
+		{"audit", htmlOf(Audit(findingsOfEachKind(), []string{"It delivers damaged frames."})), []screen{phone}},
 	} {
 		for _, s := range c.screens {
 			t.Run(c.name+"/"+s.name, func(t *testing.T) {
@@ -53,6 +47,7 @@ func TestInChromium(t *testing.T) {
 		}
 	}
 	t.Run("slider", func(t *testing.T) { testSlider(browser, t) })
+	t.Run("watchers", func(t *testing.T) { testWatchers(open(browser, t, largeRun, desktop)) })
 	t.Run("find", func(t *testing.T) { testFind(open(browser, t, largeRun, desktop)) })
 	t.Run("names", func(t *testing.T) {
 		page := open(browser, t, hostileHTML, desktop)
@@ -69,6 +64,7 @@ func testSlider(browser context.Context, t *testing.T) {
 	type state struct {
 		Label, Caption       string
 		Route, Before, Proof int // hops, hops and marks
+		Explained            bool
 	}
 	want := func(when string, want state) {
 		t.Helper()
@@ -78,12 +74,13 @@ func testSlider(browser context.Context, t *testing.T) {
 			Route: document.querySelector("#map .line.route").getAttribute("d").split("M").length - 1,
 			Before: document.querySelector("#map .line.before").getAttribute("d").split("M").length - 1,
 			Proof: document.querySelectorAll(".curve.ended").length,
+			Explained: document.querySelector(".panel").innerText.includes("was convicted because"),
 		})`)
 		if got != want {
 			t.Errorf("%s: %+v, want %+v", when, got, want)
 		}
 	}
-	before, after := state{"r (adversary)", "Against r", 2, 0, 0}, state{"r (convicted)", "Against r: convicted", 3, 2, 1}
+	before, after := state{"r (adversary)", "Against r", 2, 0, 0, false}, state{"r (convicted)", "Against r: convicted", 3, 2, 1, true}
 	want("on opening", after)
 	page.do(chromedp.Focus(chromedp.CSS("#time")), chromedp.KeyEvent(kb.Home))
 	want("at the start", before)
@@ -95,6 +92,17 @@ func testSlider(browser context.Context, t *testing.T) {
 	page.do(chromedp.Focus(chromedp.CSS("#time")), chromedp.KeyEvent(kb.ArrowLeft))
 	want("just before it", before)
 	page.do(chromedp.Click(chromedp.CSS("#play")), chromedp.WaitVisible(chromedp.CSS("#map .convicted")))
+}
+
+func testWatchers(page tab) {
+	lines := evaluate[[][2]string](page, `[...document.querySelector(".panel").querySelectorAll(".curve .trace")]
+		.map(e => getComputedStyle(e)).map(style => [style.stroke, style.strokeDasharray])`)
+	if len(lines) < 2 || lines[0][0] == lines[1][0] || lines[0][1] == lines[1][1] {
+		page.Errorf("the watchers' lines have the colours and dashes %q", lines)
+	}
+	if titles := page.texts("#evidence > .panel:first-child .title"); len(titles) != 2 {
+		page.Errorf("the axes have the titles %q", titles)
+	}
 }
 
 func testFind(page tab) {

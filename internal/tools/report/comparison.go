@@ -3,14 +3,16 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/compare"
 )
 
-// Comparison returns the report of one scenario under several defences.
-func Comparison(run *sim.Scenario, rows []compare.Row) *Page {
+// Comparison returns the report of one scenario under several defences. lesson may be nil.
+func Comparison(run *sim.Scenario, rows []compare.Row, lesson *compare.Lesson) *Page {
 	runs := rows[0].Runs
 	p := &Page{kind: "Comparison of defences", headline: comparisonHeadline(rows), seeds: fmt.Sprintf("Seed %d", run.Seed)}
 	if runs > 1 {
@@ -33,10 +35,14 @@ func Comparison(run *sim.Scenario, rows []compare.Row) *Page {
 				estimates("Frames polluted before that verdict", rows, unit{"", 1, 1, 0}, func(r compare.Row) compare.Estimate { return r.PollutedFrames }),
 				estimates("Runs that convicted an honest node", rows, shares, func(r compare.Row) compare.Estimate { return r.FalseConvictions }),
 			},
-			Note: "Air bytes count the failed runs too, so they are low for a defence that gives up.",
+			Note: "Air bytes count the failed runs too, so they are low for a defence that gives up early.",
 		},
 		list("The defences", "", defences),
 		{Title: "The mesh", Map: true, Note: p.drawings.Map.omitted},
+	}
+	if lesson != nil {
+		// It follows the list of defences, whose words it uses.
+		p.sections = slices.Insert(p.sections, 2, lessonSection(lesson))
 	}
 	if len(run.Mesh.LeftOut) > 0 {
 		p.sections = append(p.sections, leftOut(run.Mesh.LeftOut))
@@ -44,8 +50,16 @@ func Comparison(run *sim.Scenario, rows []compare.Row) *Page {
 	return p
 }
 
+func lessonSection(lesson *compare.Lesson) section {
+	s := section{Title: "Why they differ", Intro: strings.Join(lesson.Attack, " "), Note: strings.Join(lesson.Caveats, " ")}
+	for _, reason := range lesson.Reasons {
+		s.Items = append(s.Items, reason.Defence+": "+strings.Join(reason.Sentences, " "))
+	}
+	return s
+}
+
 var defencesInWords = map[string]string{
-	"full":     "inference, proofs from fingerprints, and the receiver's check.",
+	"full":     "inference, proofs from fingerprints, and the receiver's check and fallback.",
 	"paper":    "the paper's inference convicts, and the receiver checks what it decodes.",
 	"receiver": "only the receiver checks, and the flow falls back to plain forwarding.",
 	"marti":    "plain routing, uncoded, with the watchdog and pathrater of Marti and others.",
