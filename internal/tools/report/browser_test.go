@@ -100,8 +100,11 @@ func testWatchers(page tab) {
 	if len(lines) < 2 || lines[0][0] == lines[1][0] || lines[0][1] == lines[1][1] {
 		page.Errorf("the watchers' lines have the colours and dashes %q", lines)
 	}
-	if titles := page.texts("#evidence > .panel:first-child .title"); len(titles) != 2 {
-		page.Errorf("the axes have the titles %q", titles)
+	if titles := page.texts("#evidence > .panel:first-child .title"); len(titles) != 4 {
+		page.Errorf("the axes of the evidence and of the frames sent have the titles %q", titles)
+	}
+	if corners := evaluate[int](page, `document.querySelector(".sent .trace").getAttribute("d").split("L").length`); corners < 10 {
+		page.Errorf("the line of the convicted relay's frames has %d corners", corners)
 	}
 }
 

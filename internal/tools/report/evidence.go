@@ -24,9 +24,16 @@ type evidence struct {
 }
 
 type panel struct {
-	Relay   string  `json:"relay"`
-	Curves  []curve `json:"curves"`
-	Grounds *moment `json:"grounds"` // of the verdict, if there was one
+	Relay   string   `json:"relay"`
+	Curves  []curve  `json:"curves"`
+	Grounds *moment  `json:"grounds"` // of the verdict, if there was one
+	Sent    *sending `json:"sent"`    // nil without a verdict, or if the relay sent no data
+}
+
+// sending sets a verdict among all the data frames of its relay, since the watchers often need only one of them.
+type sending struct {
+	Frames  series `json:"frames"`
+	Summary moment `json:"summary"`
 }
 
 type curve struct {
@@ -74,10 +81,21 @@ func (t *Trace) chart() (e *evidence, omitted int) {
 		e.Panels[i].Curves = append(e.Panels[i].Curves, curve{names[w.watcher], append(series{}, w.evidence...), w.ending, t.watchInWords(w)})
 		// A conviction explains more than an avoidance that came before it.
 		if e.Panels[i].Grounds == nil || w.convicts() && !convicted[w.relay] {
-			e.Panels[i].Grounds, convicted[w.relay] = t.grounds(names[w.relay], w.ending), w.convicts()
+			e.Panels[i].Grounds, e.Panels[i].Sent = t.grounds(names[w.relay], w.ending), t.sending(w)
+			convicted[w.relay] = w.convicts()
 		}
 	}
 	return e, omitted
+}
+
+func (t *Trace) sending(w *watch) *sending {
+	frames := t.dataFrames[w.relay]
+	if w.ending == nil || len(frames) == 0 {
+		return nil
+	}
+	text := fmt.Sprintf("%s sent %s: %s before the verdict, and %s after it.", t.run.Mesh.Names[w.relay],
+		counted(frames.steps(), "data frame"), grouped(w.ending.sent), grouped(frames.steps()-w.ending.sent))
+	return &sending{frames, moment{max(w.ending.Seconds, frames[len(frames)-1].Seconds), text}}
 }
 
 var atThreshold = map[engine.Defence]string{engine.Full: "threshold for a challenge", engine.Paper: "threshold for a conviction"}

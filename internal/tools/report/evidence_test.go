@@ -1,11 +1,16 @@
 package report
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/sim"
 )
 
 func TestAChartExplainsItsVerdict(t *testing.T) {
@@ -31,6 +36,35 @@ func TestAChartExplainsItsVerdict(t *testing.T) {
 		if honest := chart.Panels[1]; honest.Grounds != nil || !strings.Contains(honest.Curves[0].Outcome.Text, "reached no verdict") {
 			t.Errorf("%s: against an honest relay, %+v", c.defence, honest)
 		}
+	}
+}
+
+func TestAVerdictStandsAmongAllTheFramesOfItsRelay(t *testing.T) {
+	chart := drawingsIn(htmlOf(runPage(t, pollutedDetour()))).Evidence
+
+	// The same run again, counted without a trace.
+	s := pollutedDetour()
+	var times []float64
+	s.Observers = []sim.Observer{{Sent: func(at time.Duration, node int, wire []byte) {
+		if s.Mesh.Names[node] == "r" && frame.IsData(wire) {
+			times = append(times, at.Seconds())
+		}
+	}}}
+	verdict := must(sim.Run(t.Context(), s)).Convicted[0].Seconds
+	before := slices.IndexFunc(times, func(at float64) bool { return at > verdict })
+
+	sent := chart.Panels[0].Sent
+	want := fmt.Sprintf("r sent %d data frames: %d before the verdict, and %d after it.", len(times), before, len(times)-before)
+	if sent.Summary.Text != want || len(sent.Frames) < 2 {
+		t.Errorf("%q under %d frames, want %q", sent.Summary.Text, len(sent.Frames), want)
+	}
+	for _, p := range sent.Frames {
+		if p.Seconds != times[p.Step-1] {
+			t.Errorf("frame %d is drawn at %v s, and was sent at %v s", p.Step, p.Seconds, times[p.Step-1])
+		}
+	}
+	if honest := chart.Panels[1]; honest.Sent != nil {
+		t.Errorf("%s has no verdict, but %+v", honest.Relay, honest.Sent.Summary)
 	}
 }
 

@@ -19,6 +19,8 @@ type Trace struct {
 	watches   map[pair]*watch
 	delivered series // bytes, at all receivers together
 	air       air
+	// dataFrames has a step for each data frame of each node. The value is the time too, so that thinning keeps the pauses.
+	dataFrames []series
 }
 
 type pair struct{ watcher, relay int }
@@ -38,6 +40,7 @@ type ending struct {
 
 	detail string    // what the relay did
 	lie    trust.Lie // what a proof shows
+	sent   int       // the relay's data frames until then
 }
 
 // The kinds of ending. The first two are what a conviction gives as its evidence.
@@ -56,7 +59,11 @@ type air struct {
 // NewTrace returns an empty trace of a run. The run must be given its [Trace.Observer].
 func NewTrace(run *sim.Scenario) (*Trace, error) {
 	format, err := frame.NewFormat(run.Frames)
-	return &Trace{run: run, format: format, watches: make(map[pair]*watch), air: air{byNode: make([]int64, len(run.Mesh.Names))}}, err
+	nodes := len(run.Mesh.Names)
+	return &Trace{
+		run: run, format: format, watches: make(map[pair]*watch),
+		air: air{byNode: make([]int64, nodes)}, dataFrames: make([]series, nodes),
+	}, err
 }
 
 // Observer returns the hooks that fill the trace.
@@ -87,16 +94,18 @@ func (t *Trace) event(at time.Duration, node int, event engine.Event) error {
 		t.delivered.add(t.end, total)
 	case engine.Convicted:
 		if int(event.By) == node {
-			t.watch(node, int(event.Relay)).finish(ending{Kind: event.Evidence(), Seconds: t.end, detail: event.Detail(), lie: event.Lie})
+			t.finish(node, int(event.Relay), ending{Kind: event.Evidence(), detail: event.Detail(), lie: event.Lie})
 		}
 	case engine.Avoided:
-		t.watch(node, int(event.Relay)).finish(ending{Kind: byAvoiding, Seconds: t.end, detail: event.Detail()})
+		t.finish(node, int(event.Relay), ending{Kind: byAvoiding, detail: event.Detail()})
 	}
 	return nil
 }
 
-func (w *watch) finish(e ending) {
-	e.Step = w.evidence.steps()
+// finish ends a watch now.
+func (t *Trace) finish(watcher, relay int, e ending) {
+	w := t.watch(watcher, relay)
+	e.Seconds, e.Step, e.sent = t.end, w.evidence.steps(), t.dataFrames[relay].steps()
 	w.ending = &e
 }
 
@@ -105,6 +114,7 @@ func (t *Trace) sent(at time.Duration, node int, wire []byte) {
 	bytes := int64(len(wire))
 	t.air.byNode[node] += bytes
 	if frame.IsData(wire) {
+		t.dataFrames[node].add(t.end, t.end)
 		payload := int64(t.format.PayloadSize())
 		t.air.payload, t.air.headers = t.air.payload+payload, t.air.headers+bytes-payload
 		return

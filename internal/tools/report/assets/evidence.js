@@ -2,6 +2,7 @@
 
 const panelsInSight = 2;
 const lowestEvidence = -3; // as a power of ten
+const axisRoom = 62; // pixels for the title and the numbers of an upright axis
 const mostMarkedFrames = 24; // beyond this, a mark for each frame would hide the line
 
 // Each watcher of a chart has its own dash and mark, as well as a colour.
@@ -22,8 +23,13 @@ class EvidenceCharts {
       figure.append("svg").attr("role", "img").attr("aria-label", panel => `Evidence against ${panel.relay}. The list below says what it shows.`);
       figure.append("ul").attr("class", "watchers");
       figure.append("p").attr("class", "grounds");
+      const sent = figure.filter(panel => panel.sent).append("div").attr("class", "sent");
+      sent.append("svg").attr("role", "img").attr("aria-label", panel => panel.sent.summary.text);
+      sent.append("p").text(panel => panel.sent.summary.text);
     });
-    const root = d3.select("#evidence").call(add, data.panels.slice(0, panelsInSight)), rest = data.panels.slice(panelsInSight);
+    // A panel with a verdict is tall, so those without one are folded away when there is any.
+    const inSight = Math.min(panelsInSight, data.panels.filter(panel => panel.grounds).length || Infinity);
+    const root = d3.select("#evidence").call(add, data.panels.slice(0, inSight)), rest = data.panels.slice(inSight);
     if (rest.length > 0) {
       const more = root.append("details").on("toggle", () => this.fit());
       more.append("summary").text(`${rest.length} more relay${rest.length === 1 ? "" : "s"}`);
@@ -53,15 +59,30 @@ class EvidenceCharts {
     const lastStep = Math.max(1, d3.max(panel.curves, c => c.points.at(-1)?.n) ?? 0);
     // Verdicts at the same frame stand side by side, so the right margin has room for them all.
     const verdicts = panel.curves.filter(c => c.ending && c.ending.kind !== "inference"), verdictWidth = 16;
-    const x = d3.scaleLinear([0, lastStep], [62, width - Math.max(24, verdictWidth * verdicts.length)]);
+    const x = d3.scaleLinear([0, lastStep], [axisRoom, width - Math.max(24, verdictWidth * verdicts.length)]);
     const y = d3.scaleLinear([lowestEvidence, ceiling], [height - 34, verdicts.length > 0 ? 32 : 8]).clamp(true);
     const verdictY = 12;
-    this.drawAxes(svg, x, y);
+    this.drawScales(svg, x, y);
     if (verdicts.length > 0) this.drawVerdictRow(svg, x, verdictY, new Set(verdicts.map(c => c.ending.kind)));
     let taken = -Infinity;
     const places = new Map(d3.sort(verdicts, c => c.ending.n).map(c => [c, [taken = Math.max(x(c.ending.n), taken + verdictWidth), verdictY]]));
     panel.curves.forEach((curve, watcher) => this.drawCurve(svg.append("g"), curve, watcher, x, y, places.get(curve)));
     svg.selectAll(".caption").raise();
+    if (panel.sent) this.drawSent(figure.select(".sent"), panel);
+  }
+
+  // drawSent counts the relay's data frames over time, with the verdict among them.
+  drawSent(parent, {sent: {frames, summary}, grounds}) {
+    parent.select("p").property("hidden", summary.t > this.seconds);
+    const svg = parent.select("svg"), {width, height} = svg.node().getBoundingClientRect();
+    svg.selectChildren().remove();
+    const x = d3.scaleLinear([0, summary.t], [axisRoom, width - 24]).nice(4), y = d3.scaleLinear([0, frames.at(-1).n], [height - 34, 18]);
+    drawAxes(svg, d3.axisBottom(x).ticks(4), "seconds into the run", d3.axisLeft(y).tickValues(y.domain()).tickFormat(d3.format(",d")), "data frames sent");
+    const past = frames.filter(p => p.t <= this.seconds);
+    svg.append("path").attr("class", "trace").attr("d", d3.line(p => x(p.t), p => y(p.n)).curve(d3.curveStepAfter)([{n: 0, t: 0}, ...past]));
+    if (grounds.t > this.seconds) return;
+    svg.append("line").attr("class", "verdict").attr("x1", x(grounds.t)).attr("x2", x(grounds.t)).attr("y1", y(0)).attr("y2", 14);
+    drawCaption(svg, "verdict", x(grounds.t), 10, "middle");
   }
 
   // drawLegend names each line, and says what came of it once the slider is that far.
@@ -77,15 +98,12 @@ class EvidenceCharts {
     });
   }
 
-  drawAxes(svg, x, y) {
-    const [left, right] = x.range(), [bottom, top] = y.range(), {threshold, atThreshold} = this.data;
-    svg.append("g").attr("class", "axis").attr("transform", `translate(0,${bottom})`)
-      .call(d3.axisBottom(x).tickValues(x.ticks(4).filter(Number.isInteger)).tickFormat(d3.format(",d")).tickSize(3));
-    svg.append("g").attr("class", "axis").attr("transform", `translate(${left},0)`)
-      .call(d3.axisLeft(y).tickValues([lowestEvidence, 0, threshold]).tickSize(3)
-        .tickFormat(power => power === 0 ? "1" : Math.abs(power - Math.round(power)) < 1e-6 ? "10" + superscript(Math.round(power)) : d3.format(".2~g")(10 ** power)));
-    drawCaption(svg, "frames that the watcher checked", (left + right) / 2, bottom + 29, "middle").classed("title", true);
-    drawCaption(svg, "evidence (log scale)", -(top + bottom) / 2, 12, "middle").classed("title", true).attr("transform", "rotate(-90)");
+  drawScales(svg, x, y) {
+    const [left, right] = x.range(), {threshold, atThreshold} = this.data;
+    const frames = d3.axisBottom(x).tickValues(x.ticks(4).filter(Number.isInteger)).tickFormat(d3.format(",d"));
+    const evidence = d3.axisLeft(y).tickValues(atThreshold ? [lowestEvidence, 0, threshold] : [0])
+      .tickFormat(power => power === 0 ? "1" : Math.abs(power - Math.round(power)) < 1e-6 ? "10" + superscript(Math.round(power)) : d3.format(".2~g")(10 ** power));
+    drawAxes(svg, frames, "frames that the watcher checked", evidence, "evidence (log scale)");
     if (!atThreshold) return;
     svg.append("line").attr("class", "threshold").attr("x1", left).attr("x2", right).attr("y1", y(threshold)).attr("y2", y(threshold));
     drawCaption(svg, atThreshold, left + 5, y(threshold) - 4, "start");
@@ -95,7 +113,7 @@ class EvidenceCharts {
   drawVerdictRow(svg, x, atY, kinds) {
     const [left] = x.range();
     svg.append("rect").attr("class", "verdicts").attr("y", atY - 10).attr("width", "100%").attr("height", 20).attr("rx", 4);
-    drawCaption(svg, kinds.size > 1 ? "verdict" : [...kinds][0], left - 6, atY + 4, "end");
+    drawCaption(svg, kinds.size > 1 ? "verdict" : [...kinds][0], left - 10, atY + 4, "end");
   }
 
   // drawCurve draws a watcher's line up to the slider's time. place is where its verdict goes, if not on the line.
@@ -110,6 +128,14 @@ class EvidenceCharts {
     group.append("path").attr("class", "jump").attr("d", d3.line()([from, to]));
     group.append("path").attr("class", "tip").attr("d", d3.symbol(d3.symbolCross, 110)).attr("transform", `translate(${to}) rotate(45)`);
   }
+}
+
+function drawAxes(svg, xAxis, xTitle, yAxis, yTitle) {
+  const [left, right] = xAxis.scale().range(), [bottom, top] = yAxis.scale().range();
+  svg.append("g").attr("class", "axis").attr("transform", `translate(0,${bottom})`).call(xAxis.tickSize(3));
+  svg.append("g").attr("class", "axis").attr("transform", `translate(${left},0)`).call(yAxis.tickSize(3));
+  drawCaption(svg, xTitle, (left + right) / 2, bottom + 29, "middle").classed("title", true);
+  drawCaption(svg, yTitle, -(top + bottom) / 2, 12, "middle").classed("title", true).attr("transform", "rotate(-90)");
 }
 
 function drawCaption(svg, text, x, y, anchor) {
