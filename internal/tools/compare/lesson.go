@@ -28,7 +28,7 @@ type explanation struct {
 
 var explanations = map[string]explanation{
 	engine.Full.String(): {delivers: true, catches: true, sentences: []string{
-		"One changed bit is enough for a proof, and roof is not the only neighbour that can make one.",
+		"One changed bit is enough for a proof, and other neighbours than roof can make it.",
 		"mast is convicted, and the flow goes around it.",
 	}},
 	engine.Paper.String(): {sentences: []string{
@@ -36,7 +36,7 @@ var explanations = map[string]explanation{
 		"The receiver refuses the polluted data, and the flow gives up.",
 	}},
 	engine.Receiver.String(): {delivers: true, sentences: []string{
-		"The receiver refuses the polluted data, and the source tries other routes until one works.",
+		"The receiver refuses the polluted data, and the source tries routes until one works.",
 		"The failed tries cost air, and mast is never named.",
 	}},
 	engine.Marti.String(): {sentences: []string{
