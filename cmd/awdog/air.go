@@ -18,7 +18,8 @@ func newAirCommand() *cobra.Command {
 		Use:   "air AIR.yaml",
 		Short: "Be the lossy radio medium between the nodes on this machine",
 		Long: `Be the lossy radio medium between the nodes on this machine, until stopped.
-Edit the links in the file as it runs, to cut the mesh and heal it.`,
+Edit the links in the file as it runs, to cut the mesh and heal it.
+With a bitrate in the file, the nodes share one channel, and frames wait and collide.`,
 		Example: "  awdog air mesh/air.yaml --pcap air.pcap",
 		Args:    oneFile("file, such as mesh/air.yaml"),
 	}
@@ -74,7 +75,8 @@ func runAir(ctx context.Context, log *slog.Logger, path, pcap, at string) (err e
 	})
 	log.Info("started", "address", medium.Address(), "nodes", len(config.Mesh.Names), "noise", config.Noise.String())
 	medium.Run(ctx)
-	log.Info("stopped")
+	totals := medium.Totals()
+	log.Info("stopped", "frames", totals.Frames, "air_bytes", totals.Bytes, "collisions", totals.Collisions, "queue_drops", totals.QueueDrops)
 	return nil
 }
 

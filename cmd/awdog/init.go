@@ -10,6 +10,7 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/shell"
 	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/sim/medium"
 	"example.com/awdog/internal/tools/meshinit"
 )
 
@@ -19,7 +20,7 @@ func newInitCommand() *cobra.Command {
 		Short: "Write the keys and files of a mesh that runs on this machine",
 		Long: `Write the keys and files of a mesh that runs on this machine: DIR/roster.yaml,
 DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each node.`,
-		Example: "  awdog init mesh --topology links.csv",
+		Example: "  awdog init mesh --topology links.csv\n  awdog init mesh --topology links.csv --bitrate 6Mbit/s",
 		Args:    oneFile("new directory"),
 	}
 	var mesh meshinit.Mesh
@@ -27,8 +28,12 @@ DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each
 	flags.SortFlags = false
 	file := flags.String("topology", "", "`FILE` with the mesh's links, or -")
 	model := flags.String("noise", noise.Default, noiseHelp)
+	flags.Func("bitrate", "make the air one shared channel of this `RATE`, such as 6Mbit/s", func(text string) (err error) {
+		mesh.Bitrate, err = medium.ParseBitrate(text)
+		return err
+	})
 	addFrameFlags(flags, &mesh.Frames)
-	flags.Uint64Var(&mesh.Seed, "seed", 1, "seed of the air's noise")
+	flags.Uint64Var(&mesh.Seed, "seed", 1, "seed of the air's noise and backoffs")
 	_ = command.MarkFlagRequired("topology") // it exists
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		if mesh.Mesh, err = topology.Load(*file); err != nil {

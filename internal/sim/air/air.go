@@ -1,6 +1,7 @@
 // Package air is a radio medium for live nodes on one machine. Each node sends it
 // frames over UDP, and it hands them to that node's neighbours through the noise.
-// It emulates loss and damage, and neither collisions nor a shared capacity.
+// With a bit rate, the frames first cross the simulator's shared channel, where they
+// wait their turn and may collide. Without one, they arrive at once.
 package air
 
 import (
@@ -10,17 +11,22 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
+	"slices"
+	"sync"
 	"sync/atomic"
+	"time"
 
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/link"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/sim/medium"
 )
 
 // Air is a medium that is listening.
 type Air struct {
 	// Sent and Heard, if set before Run, see each frame as it is sent and as it arrives.
+	// A frame that its queue drops is never sent, and one that collides never arrives.
 	Sent  func(sender string, wire []byte)
 	Heard func(hearer string, wire []byte, damaged bool)
 
@@ -29,6 +35,10 @@ type Air struct {
 
 	noise    *noise.Noise
 	stations map[link.Tag]*station
+	channel  *channel // nil without a bit rate
+
+	totalsLock sync.Mutex
+	totals     medium.Totals
 }
 
 type station struct {
@@ -59,35 +69,91 @@ func Listen(config Config) (*Air, error) {
 // Address returns where the medium listens.
 func (a *Air) Address() netip.AddrPort { return a.conn.LocalAddr().(*net.UDPAddr).AddrPort() }
 
-// Change replaces the noise and the links. It is safe while the medium runs.
+// Change replaces all of the config but the address. It is safe while the medium runs.
+// A new bit rate, queue size or node empties the queues.
 func (a *Air) Change(config Config) { a.pending.Store(&config) }
+
+// Totals returns the counts since Listen. It is safe while the medium runs.
+func (a *Air) Totals() medium.Totals {
+	a.totalsLock.Lock()
+	defer a.totalsLock.Unlock()
+	return a.totals
+}
+
+func (a *Air) count(more medium.Totals) {
+	a.totalsLock.Lock()
+	defer a.totalsLock.Unlock()
+	a.totals.Frames += more.Frames
+	a.totals.Bytes += more.Bytes
+	a.totals.Collisions += more.Collisions
+	a.totals.QueueDrops += more.QueueDrops
+}
 
 // Run carries frames until ctx ends, and closes the medium.
 func (a *Air) Run(ctx context.Context) {
 	context.AfterFunc(ctx, func() { _ = a.conn.Close() })
 	buffer := make([]byte, 2*frame.Size)
 	for ctx.Err() == nil {
-		// Some systems report here that a node has gone, which is no news to a radio.
+		// An error is the deadline, or some system's report that a node has gone, which is no news to a radio.
 		n, from, err := a.conn.ReadFromUDPAddrPort(buffer)
+		if a.channel != nil {
+			a.channel.catchUp(a.transmitted)
+		}
 		if config := a.pending.Swap(nil); config != nil {
 			a.apply(config)
 		}
-		rest, ours := bytes.CutPrefix(buffer[:max(n, 0)], []byte(link.AirMagic))
-		if size := len(rest) - len(link.Tag{}); err != nil || !ours || size <= 0 || size > frame.Size {
-			continue
+		if err == nil {
+			a.take(buffer[:n], from)
 		}
-		if sender := a.stations[link.Tag(rest)]; sender != nil {
-			sender.address = from
-			a.broadcast(sender, rest[len(link.Tag{}):])
+		var wake time.Time
+		if a.channel != nil {
+			wake = a.channel.wake()
 		}
+		_ = a.conn.SetReadDeadline(wake) // it fails only once the medium is closed
 	}
 }
 
-func (a *Air) broadcast(sender *station, wire []byte) {
+// take handles a datagram from a node.
+func (a *Air) take(datagram []byte, from netip.AddrPort) {
+	rest, ours := bytes.CutPrefix(datagram, []byte(link.AirMagic))
+	if size := len(rest) - len(link.Tag{}); !ours || size <= 0 || size > frame.Size {
+		return
+	}
+	sender, wire := a.stations[link.Tag(rest)], rest[len(link.Tag{}):]
+	if sender == nil {
+		return
+	}
+	sender.address = from
+	if a.channel == nil {
+		a.broadcast(sender, wire, func(*station) bool { return true })
+	} else if !a.channel.send(sender.name, wire) {
+		a.count(medium.Totals{QueueDrops: 1})
+	}
+}
+
+// transmitted handles a frame that has crossed the shared channel.
+func (a *Air) transmitted(t medium.Transmission) {
+	sender := a.stations[link.TagOf(a.channel.names[t.From])]
+	if sender == nil {
+		return // an edit has removed it
+	}
+	a.count(medium.Totals{Collisions: int64(len(t.Collided))})
+	a.broadcast(sender, t.Frame, func(hearer *station) bool {
+		_, found := slices.BinarySearch(t.Heard, a.channel.numbers[hearer.name])
+		return found
+	})
+}
+
+// broadcast takes a frame through the noise to each neighbour that it reaches.
+func (a *Air) broadcast(sender *station, wire []byte, reaches func(*station) bool) {
+	a.count(medium.Totals{Frames: 1, Bytes: int64(len(wire))})
 	if a.Sent != nil {
 		a.Sent(sender.name, wire)
 	}
 	for _, p := range sender.out {
+		if !reaches(p.hearer) {
+			continue
+		}
 		heard := a.noise.Cross(p.random, p.Link, wire)
 		if heard == nil {
 			continue
@@ -117,4 +183,12 @@ func (a *Air) apply(config *Config) {
 		listed[l.From].out = append(listed[l.From].out, path{l, listed[l.To], random})
 	}
 	a.noise, a.stations = config.Noise, stations
+	if config.Bitrate == 0 {
+		a.channel = nil
+		return
+	}
+	if a.channel == nil || !a.channel.fits(config) {
+		a.channel = newChannel(config)
+	}
+	a.channel.relink(config)
 }

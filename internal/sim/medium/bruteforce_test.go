@@ -1,7 +1,6 @@
 package medium
 
 import (
-	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -9,10 +8,7 @@ import (
 	"time"
 )
 
-const (
-	meshNodes = 8
-	forever   = time.Duration(math.MaxInt64)
-)
+const meshNodes = 8
 
 type span struct{ start, end time.Duration }
 
@@ -51,10 +47,10 @@ func randomHistory(traffic, seed uint64, stepwise bool) *history {
 		}
 		up, spans := random.IntN(5) < 2, h.up[from][to]
 		m.SetLink(from, to, up)
-		if wasUp := len(spans) > 0 && spans[len(spans)-1].end == forever; wasUp && !up {
+		if wasUp := len(spans) > 0 && spans[len(spans)-1].end == Never; wasUp && !up {
 			spans[len(spans)-1].end = now
 		} else if up && !wasUp && from != to {
-			h.up[from][to] = append(spans, span{now, forever})
+			h.up[from][to] = append(spans, span{now, Never})
 		}
 	}
 	m.Advance(now+time.Minute, record(&h.sent))

@@ -22,6 +22,9 @@ import (
 // DefaultQueueBytes is the size of a node's driver queue, unless the Config gives one.
 const DefaultQueueBytes = 100_000
 
+// Never is the time of the next event when there is none.
+const Never time.Duration = math.MaxInt64
+
 // Config describes a channel. A Bitrate or QueueBytes of 0 means the default.
 type Config struct {
 	Nodes      int
@@ -126,11 +129,11 @@ func (m *Shared) Queued(node int) int { return m.radios[node].queue.bytes }
 // Totals returns the counts so far.
 func (m *Shared) Totals() Totals { return m.totals }
 
-// Next returns the time of the next event, or math.MaxInt64 if all queues are empty.
+// Next returns the time of the next event, or Never if all queues are empty.
 // Send and SetLink can change it.
 func (m *Shared) Next() time.Duration {
 	if len(m.agenda) == 0 {
-		return math.MaxInt64
+		return Never
 	}
 	return m.agenda[0].due
 }

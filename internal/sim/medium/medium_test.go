@@ -131,3 +131,11 @@ func BenchmarkFrame(b *testing.B) {
 		})
 	}
 }
+
+func TestABitrateReadsBackAsItWasWritten(t *testing.T) {
+	for _, text := range []string{"20kbit/s", "38400bit/s", "5500kbit/s", "6Mbit/s", "10Gbit/s"} {
+		if bitrate, err := ParseBitrate(text); err != nil || FormatBitrate(bitrate) != text {
+			t.Errorf("%s became %s: %v", text, FormatBitrate(bitrate), err)
+		}
+	}
+}

@@ -5,13 +5,6 @@ import (
 	"time"
 )
 
-// The bit rates that a medium may have, in bit/s.
-const (
-	MinBitrate     = 20e3
-	DefaultBitrate = 6e6
-	MaxBitrate     = 10e9
-)
-
 // The figures of 802.11a, which 802.11g shares when it uses short slots.
 const (
 	ofdmBitrate  = 6e6 // its lowest

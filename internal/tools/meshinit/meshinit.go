@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -19,6 +20,7 @@ import (
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim/air"
+	"example.com/awdog/internal/sim/medium"
 )
 
 // The names of the files.
@@ -45,6 +47,8 @@ type Mesh struct {
 	Noise  *noise.Noise
 	Frames frame.Options
 	Seed   uint64
+
+	Bitrate float64 // of the air's shared channel, in bit/s; 0 means that there is none
 }
 
 // Write creates dir, which must be absent or empty. It returns the directory
@@ -84,12 +88,23 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 		if err := members.Add(roster.Member{ID: frame.NodeID(id), Name: name, Key: key}); err != nil {
 			return nil, err
 		}
-		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), fmt.Appendf(nil, nodeTemplate, address), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), nodeFile(address, mesh.Bitrate), 0o666); err != nil {
 			return nil, err
 		}
 	}
-	medium := air.Config{Listen: address, Noise: mesh.Noise, Seed: mesh.Seed, Mesh: mesh.Mesh}
-	return nodeDirs, atomicfile.WriteAll(dir, []atomicfile.Entry{{Name: RosterFile, Content: members.Marshal()}, {Name: AirFile, Content: medium.Marshal()}})
+	airFile := air.Config{Listen: address, Noise: mesh.Noise, Seed: mesh.Seed, Mesh: mesh.Mesh, Bitrate: mesh.Bitrate}
+	return nodeDirs, atomicfile.WriteAll(dir, []atomicfile.Entry{{Name: RosterFile, Content: members.Marshal()}, {Name: AirFile, Content: airFile.Marshal()}})
+}
+
+// nodeFile gives a node a third of a shared channel, since a relay shares it with the nodes before and after it.
+func nodeFile(address netip.AddrPort, bitrate float64) []byte {
+	const leastRate = 10_000 // that a node accepts
+	text := fmt.Appendf(nil, nodeTemplate, address)
+	if bitrate == 0 {
+		return text
+	}
+	rate := max(leastRate, 1000*math.Floor(bitrate/3/1000))
+	return fmt.Appendf(text, "rate: %s # about a third of the air's bitrate\n", medium.FormatBitrate(rate))
 }
 
 // dirNames gives each node a directory of its own, also where letter case makes no difference.
