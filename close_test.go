@@ -68,6 +68,6 @@ func TestCloseInMidTransferLeavesNothingOpen(t *testing.T) {
 		var stacks strings.Builder
 		check(t, pprof.Lookup("goroutine").WriteTo(&stacks, 1))
 		left := func(name string) bool { return strings.Contains(stacks.String(), "example.com/awdog"+name) }
-		return descriptors() <= before && !left(".") && !left("/internal/node/control") && !left("/internal/node/batch") && !left("/internal/node/datagram")
+		return descriptors() <= before && !left(".") && !left("/internal/node")
 	})
 }

@@ -13,6 +13,7 @@ import (
 
 	"example.com/awdog/internal/link"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/sim/air"
 )
 
@@ -46,8 +47,8 @@ func (j *jammer) next() []byte {
 		return j.format.EncodeControl(frame.NewControl(stranger, &frame.Advert{Start: j.random.Uint32()}))
 	case 2:
 		data := &frame.Data{Packet: randomBytes(j.format.PacketSize())}
-		if header, _, err := j.format.DecodeHeader(old); err == nil {
-			data.Round = header.Round
+		if heard := frametest.Data(j.format, old); heard != nil {
+			data.Round = heard.Round
 		}
 		data.Sender = stranger.ID
 		j.format.Commit(data, nil)

@@ -9,9 +9,11 @@ import (
 	"time"
 
 	"example.com/awdog/internal/coding/rlnc"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/station"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // The relay that is timed follows another, so that it has fingerprints to check.
@@ -36,7 +38,7 @@ func relayRound(length int, verify verifier) func(*rand.Rand) *round {
 		calls, err := c.record(randomBytes(random, relayGenerations*rlnc.Columns*format.PayloadSize()))
 		sent := 0
 		for _, call := range calls {
-			if !call.heard && frame.IsData(call.wire) {
+			if call.sent == frame.DataFrame {
 				sent++
 			}
 		}
@@ -69,16 +71,16 @@ type call struct {
 	now   time.Duration
 	heard bool
 	wire  []byte
+	sent  frame.Class
 }
 
 // repeat makes the call as a driver does, and reports whether the node does as before.
-func (c call) repeat(node *engine.Node) (same bool) {
+func (c call) repeat(node *station.Station) (same bool) {
 	if same = c.heard; same {
 		node.Receive(c.now, c.wire)
 	} else {
-		wire := node.Transmit(c.now)
+		wire, _ := node.Transmit(c.now)
 		same = bytes.Equal(wire, c.wire)
-		node.Reuse(wire)
 	}
 	node.Events()
 	node.Wake()
@@ -106,48 +108,49 @@ func newChain(random *rand.Rand, length int) *chain {
 	return c
 }
 
-func (c *chain) node(id int, verify verifier) *engine.Node {
-	return must(engine.New(engine.Config{
+func (c *chain) node(id int, verify verifier) *station.Station {
+	return must(station.New(station.Config{
 		Identity: frame.Identity{ID: frame.NodeID(id), Key: c.private[id]}, Roster: &roster{keys: c.public, verify: verify},
-		Graph: c.graph, Format: format, Slot: slot, Defence: engine.Full, Alpha: alpha, CheckRate: 1, Seed: [32]byte(c.public[id]),
+		Graph: c.graph, Format: format, Rate: 8 * frame.Size * int64(time.Second/slot), Defence: trust.Full, Alpha: alpha, CheckRate: 1, Seed: [32]byte(c.public[id]),
 	}))
 }
 
 // record sends data along the chain, and returns the relay's calls. It verifies
 // nothing, which leaves the building of tables to the relay that is timed.
 func (c *chain) record(data []byte) (calls []call, err error) {
-	var nodes []*engine.Node
+	var nodes []*station.Station
 	for id := range c.graph {
 		nodes = append(nodes, c.node(id, func(ed25519.PublicKey, []byte, []byte) bool { return true }))
 	}
 	source, receiver := nodes[0], nodes[len(nodes)-1]
-	flow := frame.Flow{Sources: []frame.NodeID{source.Identity.ID}, Receivers: []frame.NodeID{receiver.Identity.ID}}
-	succeed(source.Open(0, flow))
+	flow := frame.Flow{Nonce: frame.Nonce{1}, Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{frame.NodeID(len(nodes) - 1)}}
+	out := source.Send(0, flow)
 	var arrived []byte
 	for now, rest := time.Duration(0), data; len(arrived) < len(data) && now < time.Minute; now += slot {
-		if room := min(source.Room(flow.ID()), len(rest)); room > 0 {
-			succeed(source.Offer(now, flow.ID(), rest[:room], room == len(rest)))
+		if room := min(out.Room(), len(rest)); room > 0 {
+			out.Write(now, rest[:room], room == len(rest))
 			rest = rest[room:]
 		}
 		for id, node := range nodes {
 			if node.Wake() > now {
 				continue
 			}
-			wire := node.Transmit(now)
+			wire, class := node.Transmit(now)
+			wire = bytes.Clone(wire)
 			if id == relay {
-				calls = append(calls, call{now, false, wire})
+				calls = append(calls, call{now, false, wire, class})
 			}
 			for _, link := range c.graph[id] {
 				if wire == nil {
 					break
 				}
 				if nodes[link.To].Receive(now, wire); link.To == relay {
-					calls = append(calls, call{now, true, wire})
+					calls = append(calls, call{now, true, wire, frame.NoFrame})
 				}
 			}
 		}
-		for _, event := range receiver.Events() {
-			if piece, ok := event.(engine.Delivered); ok {
+		for _, e := range receiver.Events() {
+			if piece, ok := e.(event.Delivered); ok {
 				arrived = append(arrived, piece.Data...)
 				receiver.Confirm(now, piece.Flow)
 			}

@@ -11,8 +11,9 @@ import (
 
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -85,7 +86,7 @@ type simulation struct {
 func (f flow) simulation(seed uint64, size int64) *simulation {
 	return &simulation{Scenario: sim.Scenario{
 		Mesh: f.mesh, Noise: must(noise.Parse(noise.Default)), Flows: []sim.Flow{sim.RandomFlow([]int{f.from}, []int{f.to}, size)},
-		Defence: engine.Full, Alpha: alpha, CheckRate: 1, Seed: seed,
+		Defence: trust.Full, Alpha: alpha, CheckRate: 1, Seed: seed,
 	}}
 }
 
@@ -112,10 +113,8 @@ func (s *simulation) check() error {
 func (s *simulation) signatures() int {
 	distinct, scenario := map[frame.Signature]bool{}, s.Scenario
 	scenario.Observers = []sim.Observer{{Sent: func(_ time.Duration, _ int, wire []byte) {
-		if frame.IsData(wire) {
-			header, _, err := format.DecodeHeader(wire)
-			succeed(err)
-			distinct[header.Signature] = true
+		if data := frametest.Data(format, wire); data != nil {
+			distinct[data.Signature] = true
 		} else {
 			distinct[must(format.DecodeControl(wire)).Signature] = true
 		}

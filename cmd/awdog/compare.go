@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/compare"
 	"example.com/awdog/internal/tools/report"
@@ -67,9 +67,9 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 	if seeds < 1 || seeds > compare.MaxSeeds || len(names) == 0 {
 		return nil, fmt.Errorf("--seeds must be from 1 to %d, and --defence must name one at least", compare.MaxSeeds)
 	}
-	var defences []engine.Defence
+	var defences []trust.Defence
 	for _, name := range names {
-		defence, err := engine.ParseDefence(strings.TrimSpace(name))
+		defence, err := trust.ParseDefence(strings.TrimSpace(name))
 		if err != nil {
 			return nil, err
 		}
@@ -117,13 +117,13 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 
 func printComparisonCSV(w io.Writer, rows []compare.Row) error {
 	header := []string{"defence", "runs", "caught"}
-	for _, name := range []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions"} {
+	for _, name := range []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions", "routing_air_bytes"} {
 		header = append(header, name, name+"_low", name+"_high")
 	}
 	records := [][]string{header}
 	for _, row := range rows {
 		record := []string{row.Defence, strconv.Itoa(row.Runs), strconv.Itoa(row.Caught)}
-		for _, e := range []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions} {
+		for _, e := range []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions, row.RoutingAirBytes} {
 			for _, value := range []*float64{e.Value, e.Low, e.High} {
 				if record = append(record, ""); value != nil {
 					record[len(record)-1] = strconv.FormatFloat(*value, 'g', 10, 64)
@@ -158,6 +158,7 @@ func describeComparison(c *comparison) string {
 		p.section("The attack", c.lesson.Attack)
 	}
 	p.section(fmt.Sprintf("Means of %s from seed %d, with 95%% confidence intervals", p.count(int64(c.Defences[0].Runs), "run"), c.Seed), lines)
+	p.section("Air", []string{"Plain routing needs " + cell(compare.Estimate{Value: c.Defences[0].RoutingAirBytes.Value}, 1e-6, 2, " MB") + " for the same data, on the best path with no attack."})
 	if c.lesson != nil {
 		p.section("Why they differ", reasonLines(c.lesson.Reasons))
 		p.section("Other attacks", c.lesson.Caveats)

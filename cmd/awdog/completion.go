@@ -25,7 +25,7 @@ func addCompletions(command *cobra.Command) {
 	}
 	switch command.Name() {
 	case "node":
-		offers["adversary"] = words(adversary.DrillKinds()...)
+		offers["adversary"] = words(adversary.Kinds()...)
 	case "pardon":
 		command.ValidArgsFunction = func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 			if len(args) == 0 {

@@ -23,7 +23,7 @@ store what arrives. It logs to standard error, and SIGTERM stops it cleanly.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	drill := flags.StringArray("adversary", nil, "misbehave as a drill: `KIND[=RATE]`; may repeat. Kinds: "+strings.Join(adversary.DrillKinds(), ", "))
+	drill := flags.StringArray("adversary", nil, "misbehave as a drill: `KIND[=RATE]`; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
 	pcap := flags.String("pcap", "", "write all that the node hears and sends to this `FILE`")
 	metrics := flags.String("metrics", "", "serve /metrics and /healthz at this `ADDRESS`, such as 127.0.0.1:9177")
 	logs := newLogFlags(flags)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
 )
@@ -59,8 +59,8 @@ func runSim(command *cobra.Command, spec scenario.Spec, asJSON bool) error {
 		err = printJSON(command.OutOrStdout(), result)
 	} else {
 		var undefended *sim.Result
-		if spec.Topology == "" && spec.File == "" && run.Defence != engine.None && len(spec.Flows[0].Send) == 0 {
-			run.Defence = engine.None
+		if spec.Topology == "" && spec.File == "" && run.Defence != trust.None && len(spec.Flows[0].Send) == 0 {
+			run.Defence = trust.None
 			if undefended, err = simulate(command.Context(), scenario.Spec{}, run); err != nil {
 				return err
 			}

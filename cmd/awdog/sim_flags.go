@@ -33,6 +33,8 @@ func newScenarioFlags(set *pflag.FlagSet) *scenarioFlags {
 	set.Var(&f.flow.Size, "size", "random bytes from each source, without --send, such as 5000 or 2MB")
 	set.StringArrayVar(&f.spec.Adversaries, "adversary", nil, "`NODE:KIND[=RATE]`; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
 	set.StringVar(&f.spec.Noise, "noise", f.spec.Noise, noiseHelp)
+	set.StringVar(&f.spec.Medium, "medium", f.spec.Medium, "ideal: no collisions, and nodes know the links; shared: one radio channel, and nodes measure their links")
+	set.StringVar(&f.spec.Bitrate, "bitrate", "", "`RATE` of the shared medium (default 6Mbit/s)")
 	set.Var(newRateFlag(&f.spec.CheckRate, f.spec.CheckRate), "check-rate", "share of the time that a node checks its neighbours")
 	set.Var(newRateFlag(&f.spec.Alpha, f.spec.Alpha), "alpha", "chance that inference accuses an honest neighbour")
 	addFrameFlags(set, &f.spec.Frames)
@@ -82,6 +84,10 @@ func (f *scenarioFlags) overrideFile() (scenario.Spec, error) {
 	override(f.set, "topology", &spec.Topology, f.spec.Topology)
 	override(f.set, "adversary", &spec.Adversaries, f.spec.Adversaries)
 	override(f.set, "noise", &spec.Noise, f.spec.Noise)
+	if f.set.Changed("medium") && !strings.EqualFold(spec.Medium, f.spec.Medium) {
+		spec.Medium, spec.Bitrate = f.spec.Medium, "" // The file's bitrate belongs to the file's medium.
+	}
+	override(f.set, "bitrate", &spec.Bitrate, f.spec.Bitrate)
 	override(f.set, "defence", &spec.Defence, f.spec.Defence)
 	override(f.set, "check-rate", &spec.CheckRate, f.spec.CheckRate)
 	override(f.set, "alpha", &spec.Alpha, f.spec.Alpha)

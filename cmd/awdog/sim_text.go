@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/sim/medium"
 )
 
 var causesInWords = map[string]string{
@@ -32,12 +33,13 @@ func describeRun(result, undefended *sim.Result) string {
 	unique := func(names []string) string {
 		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")
 	}
-	fmt.Fprintf(&p.text, "%s from %s to %s; noise %s; seed %d\nAdversary: %s\n",
-		p.count(result.Bytes, "byte"), unique(sources), unique(receivers), result.Noise, result.Seed, cmp.Or(strings.Join(culprits, ", "), "none"))
+	fmt.Fprintf(&p.text, "%s from %s to %s; %s; noise %s; seed %d\nAdversary: %s\n",
+		p.count(result.Bytes, "byte"), unique(sources), unique(receivers), mediumInWords(result), result.Noise, result.Seed, cmp.Or(strings.Join(culprits, ", "), "none"))
 	p.section("Route", shorten(routeLines(result)))
 	p.section("Who watched whom (frames checked)", shorten(p.watchLines(result)))
 	p.section("Verdicts", p.verdictLines(result))
 	p.section("Result", p.resultLines(result, undefended))
+	p.section("Air", p.airLines(result))
 	if !result.Intact {
 		fmt.Fprintf(&p.text, "\nThe data did not arrive intact: %s.\n", result.Reason)
 	}
@@ -107,6 +109,32 @@ func (p *page) resultLines(results ...*sim.Result) []string {
 		for i, cell := range []string{result.Defence, data, p.printer.Sprintf("%d", result.WrongBytes), air} {
 			lines[i] += "\t" + cell
 		}
+	}
+	return lines
+}
+
+func mediumInWords(result *sim.Result) string {
+	if result.Bitrate == 0 {
+		return result.Medium + " medium"
+	}
+	return result.Medium + " medium of " + medium.FormatBitrate(float64(result.Bitrate))
+}
+
+// airLines sets the run's air beside what plain routing needs.
+func (p *page) airLines(result *sim.Result) []string {
+	line := func(label string, bytes int64, note string) string {
+		return p.printer.Sprintf("%s\t%d\t%s", label, bytes, note)
+	}
+	lines := []string{line("plain routing", result.RoutingAirBytes, "on the best path with no attack: a copy for each hop, and a retry for each loss")}
+	if result.Intact && result.RoutingAirBytes > 0 {
+		ratio := float64(result.AirBytes) / float64(result.RoutingAirBytes)
+		lines = append(lines, line("this run", result.AirBytes, fmt.Sprintf("%.2f x that, with its signed headers, its feedback and any detour", ratio)))
+	}
+	if result.AdversaryAirBytes > 0 {
+		lines = append(lines, line("adversaries", result.AdversaryAirBytes, "of this run's"))
+	}
+	if result.Bitrate > 0 {
+		lines = append(lines, line("collisions", result.Collisions, "times that a node lost a frame to another"))
 	}
 	return lines
 }

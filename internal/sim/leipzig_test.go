@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -58,7 +58,7 @@ func TestLeipzigPolluterIsInferredUnderThePapersDefence(t *testing.T) {
 	underBothNoises(t, func(t *testing.T, flow func(...string) sim.Scenario, seeds int) {
 		for _, node := range []string{"n199", "n261"} {
 			s := flow(node + ":flip=0.1")
-			s.Defence = engine.Paper
+			s.Defence = trust.Paper
 			frames := medianPolluted(t, runSeeds(t, s, seeds), node, "inference")
 			if t.Logf("%s: median %d polluted frames", node, frames); frames > 10 {
 				t.Error("too slow")
@@ -70,7 +70,7 @@ func TestLeipzigPolluterIsInferredUnderThePapersDefence(t *testing.T) {
 func TestLeipzigWithoutADefenceDeliversWrongBytes(t *testing.T) {
 	underBothNoises(t, func(t *testing.T, flow func(...string) sim.Scenario, seeds int) {
 		s := flow("n199:flip=0.1")
-		s.Defence = engine.None
+		s.Defence = trust.None
 		for _, r := range runSeeds(t, s, seeds) {
 			if r.Intact || r.WrongBytes < r.Bytes/2 || len(r.Convicted) > 0 {
 				t.Errorf("seed %d: intact %v, %d wrong bytes, convicted %v", r.Seed, r.Intact, r.WrongBytes, r.Convicted)

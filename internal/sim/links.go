@@ -19,11 +19,11 @@ const (
 	berStepsPerE = 20
 )
 
-// links is the mesh as it is now, and as the nodes believe it to be.
+// links is the mesh as it is now.
 type links struct {
 	out    [][]topology.Link // by sender, sorted by To
 	absent []bool            // not in the mesh yet
-	graph  route.Graph       // shared by all engines
+	graph  route.Graph       // the true delivery ratios, which nodes on the ideal medium are told
 	noise  *noise.Noise      // the one that the nodes measured under
 	format *frame.Format
 	// repaired holds the shares of damaged frames that are still of use, by bit error rate.
@@ -61,7 +61,15 @@ func (l *links) set(link topology.Link) {
 	}
 }
 
-// publish tells the nodes the delivery ratios of all links, as a routing protocol would.
+// isolate removes all the links of a node.
+func (l *links) isolate(node int) {
+	l.out[node] = nil
+	for from := range l.out {
+		l.out[from] = slices.DeleteFunc(l.out[from], func(link topology.Link) bool { return link.To == node })
+	}
+}
+
+// publish brings the graph up to date.
 func (l *links) publish() {
 	for from, out := range l.out {
 		l.graph[from] = nil
@@ -92,12 +100,13 @@ func (l *links) measure(link topology.Link) route.Link {
 	random := rand.New(rand.NewPCG(0, 0))
 	var headers, packets float64
 	for range probes {
-		heard := l.noise.Cross(random, link, wire)
-		if header, _, err := l.format.DecodeHeader(heard); err == nil {
-			headers++
-			if _, exact := l.format.DecodePacket(heard, header); exact {
-				packets++
-			}
+		var heard frame.Heard
+		if l.format.Parse(&heard, l.noise.Cross(random, link, wire)) != nil {
+			continue
+		}
+		headers++
+		if _, exact := heard.Packet(nil); exact {
+			packets++
 		}
 	}
 	l.repaired[step] = route.Link{Data: packets / probes, Control: headers / probes}

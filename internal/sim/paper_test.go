@@ -8,14 +8,14 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
 // twoHops is the paper's network under the paper's defence.
 func twoHops(size int64, adversaries ...string) sim.Scenario {
 	s := scenario(paperMesh(), "s1,s2,s3", "t", size, adversaries...)
-	s.Defence = engine.Paper
+	s.Defence = trust.Paper
 	return s
 }
 
@@ -34,7 +34,7 @@ func TestSourcesThatHearEachOtherDamagedConvictTheirRelay(t *testing.T) {
 
 func TestThePapersDefenceWorksForNodesThatSeldomListen(t *testing.T) {
 	s := scenario(mesh(diamond), "a", "d", 5000, "b:flip=0.1")
-	s.Defence, s.CheckRate = engine.Paper, 0.2
+	s.Defence, s.CheckRate = trust.Paper, 0.2
 	medianPolluted(t, runSeeds(t, s, 6), "b", "inference")
 }
 
@@ -83,7 +83,7 @@ func TestRealNoiseConvictsPollutersAndNobodyElse(t *testing.T) {
 			"leipzig": scenario(m, "n056", "n223", size, "n199:flip=0.1"),
 			"paper":   twoHops(size/3, "r:flip=0.1"),
 		} {
-			s.Noise, s.Defence = noiseOf(spec), engine.Paper
+			s.Noise, s.Defence = noiseOf(spec), trust.Paper
 			clean := s
 			clean.Adversaries, clean.Alpha = nil, 0.01
 			var watched, convicted int
@@ -136,7 +136,7 @@ func TestColludingParentsOrChildrenLetNoWrongByteThrough(t *testing.T) {
 func TestALieAboutASilentSourceIsFoundFromDamagedCopies(t *testing.T) {
 	for _, kind := range []string{"flip=0.1", "apart=0.1"} {
 		s := twoHops(effort[int64](20_000, 50_000, 300_000), "s2:silent", "r:"+kind)
-		s.Defence = engine.Full
+		s.Defence = trust.Full
 		for _, r := range runSeeds(t, s, effort(2, 5, 20)) {
 			verdicts := slices.Concat(r.Convicted, r.Avoided)
 			if !r.Intact || named(verdicts) != "r" || r.Challenges == 0 || !slices.Contains([]string{"s1", "s3"}, verdicts[0].By) {
@@ -161,7 +161,7 @@ func TestSilentEndsCoverForTheirRelayEvenInAHunt(t *testing.T) {
 func TestAForgedPayloadFoolsInferenceButNotTheFullDefence(t *testing.T) {
 	s := twoHops(100_000, "s2:frame")
 	framed := slices.ContainsFunc(runSeeds(t, s, 2), func(r *sim.Result) bool { return named(r.Convicted) == "r" })
-	s.Defence = engine.Full
+	s.Defence = trust.Full
 	challenges := 0
 	for _, r := range runSeeds(t, s, 2) {
 		if wantIntact(t, r, ""); len(r.Avoided) > 0 {

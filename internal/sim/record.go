@@ -6,66 +6,81 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 )
 
 func (r *run) name(node frame.NodeID) string { return r.Mesh.Names[node] }
 
+// transfer returns one of the scenario's flows and its place, or nil for one that an adversary made up.
 func (r *run) transfer(id frame.FlowID) (*transfer, int) {
 	i := slices.IndexFunc(r.transfers, func(t *transfer) bool { return t.id == id })
+	if i < 0 {
+		return nil, i
+	}
 	return r.transfers[i], i
 }
 
-func (r *run) account(t transmission) {
+// noteSent counts a frame that has crossed the air.
+func (r *run) noteSent(t transmission) {
+	if !r.begun {
+		return
+	}
+	r.observeSent(t)
 	size := int64(len(t.wire))
 	r.result.AirBytes += size
 	if t.sender.adversary != nil {
 		r.result.AdversaryAirBytes += size
 	}
-	if !frame.IsData(t.wire) {
+	if t.class != frame.DataFrame {
 		r.result.ControlAirBytes += size
-		return
-	}
-	if t.sender.forwarded {
-		return
-	}
-	if header, _, err := r.format.DecodeHeader(t.wire); err == nil && int(header.Sender) == t.sender.index {
-		transfer, _ := r.transfer(header.Flow)
-		t.sender.forwarded = len(header.Inputs) > 0 || !slices.Contains(transfer.spec.Sources, header.Sender)
+	} else if !t.sender.forwarded {
+		t.sender.forwarded = r.isRelayed(t)
 	}
 }
 
-func (r *run) record(s *station, event engine.Event) error {
-	switch event := event.(type) {
-	case engine.Delivered:
-		t, _ := r.transfer(event.Flow)
-		s.engine.Confirm(r.now, event.Flow)
-		return t.deliver(s.index, event)
-	case engine.Planned:
-		r.recordPlan(event)
-	case engine.Abandoned:
-		t, _ := r.transfer(event.Flow)
-		t.gaveUp[slices.Index(t.spec.Receivers, event.Receiver)] = event.Cause
-	case engine.Challenged:
+// isRelayed reports whether a data frame is its sender's, and carries another node's data.
+func (r *run) isRelayed(t transmission) bool {
+	var sent frame.Heard
+	if r.format.Parse(&sent, t.wire) != nil || int(sent.Header.Sender) != t.sender.index {
+		return false
+	}
+	transfer, _ := r.transfer(sent.Header.Flow)
+	return transfer != nil && (len(sent.Header.Inputs) > 0 || !slices.Contains(transfer.spec.Sources, sent.Header.Sender))
+}
+
+func (r *run) record(n *node, e event.Event) error {
+	switch e := e.(type) {
+	case event.Delivered:
+		n.station.Confirm(r.now, e.Flow)
+		if t, _ := r.transfer(e.Flow); t != nil {
+			return t.deliver(n.index, e)
+		}
+	case event.Planned:
+		r.recordPlan(e)
+	case event.Abandoned:
+		if t, _ := r.transfer(e.Flow); t != nil {
+			t.abandon(e)
+		}
+	case event.Challenged:
 		r.result.Challenges++
-	case engine.Convicted:
-		verdict := Verdict{By: r.name(event.By), Evidence: event.Evidence(), Detail: event.Detail()}
-		r.recordVerdict(&r.result.Convicted, s, event.Relay, verdict)
-	case engine.Avoided:
-		verdict := Verdict{By: r.Mesh.Names[s.index], Evidence: event.Grounds.String(), Detail: event.Detail()}
-		r.recordVerdict(&r.result.Avoided, s, event.Relay, verdict)
+	case event.Convicted:
+		verdict := Verdict{By: r.name(e.By), Evidence: e.Evidence(), Detail: e.Detail()}
+		r.recordVerdict(&r.result.Convicted, n, e.Relay, verdict)
+	case event.Avoided:
+		verdict := Verdict{By: r.Mesh.Names[n.index], Evidence: e.Grounds.String(), Detail: e.Detail()}
+		r.recordVerdict(&r.result.Avoided, n, e.Relay, verdict)
 	}
 	return nil
 }
 
 // recordVerdict counts only what honest nodes believe.
-func (r *run) recordVerdict(list *[]Verdict, holder *station, relay frame.NodeID, verdict Verdict) {
+func (r *run) recordVerdict(list *[]Verdict, holder *node, relay frame.NodeID, verdict Verdict) {
 	if holder.adversary != nil {
 		return
 	}
-	verdict.Node, verdict.Seconds = r.name(relay), r.now.Seconds()
-	if culprit := r.station(int(relay)).adversary; culprit != nil {
+	verdict.Node, verdict.Seconds = r.name(relay), r.elapsed().Seconds()
+	if culprit := r.node(int(relay)).adversary; culprit != nil {
 		verdict.PollutedFrames = culprit.Polluted
 	}
 	i := slices.IndexFunc(*list, func(v Verdict) bool { return v.Node == verdict.Node })
@@ -75,11 +90,11 @@ func (r *run) recordVerdict(list *[]Verdict, holder *station, relay frame.NodeID
 	(*list)[i].KnownTo++
 }
 
-func (r *run) recordPlan(event engine.Planned) {
-	_, flow := r.transfer(event.Plan.Flow.ID())
-	plan := Plan{Flow: flow, Seconds: r.now.Seconds(), Cause: string(event.Cause), Mode: event.Plan.Mode.String(), Beside: []string{}}
-	for _, lane := range r.links.graph.Lanes(event.Plan) {
-		for _, node := range event.Plan.Flow.Sources {
+func (r *run) recordPlan(e event.Planned) {
+	_, flow := r.transfer(e.Plan.Flow.ID())
+	plan := Plan{Flow: flow, Seconds: r.elapsed().Seconds(), Cause: string(e.Cause), Mode: e.Plan.Mode.String(), Beside: []string{}}
+	for _, lane := range r.links.graph.Lanes(e.Plan) {
+		for _, node := range e.Plan.Flow.Sources {
 			if !lane.Has(node) {
 				continue
 			}
@@ -91,7 +106,7 @@ func (r *run) recordPlan(event engine.Planned) {
 		}
 	}
 	onPaths := slices.Concat(plan.Paths...)
-	for _, member := range event.Plan.Members() {
+	for _, member := range e.Plan.Members() {
 		if !slices.Contains(onPaths, r.name(member)) {
 			plan.Beside = append(plan.Beside, r.name(member))
 		}
@@ -103,12 +118,16 @@ func (r *run) recordPlan(event engine.Planned) {
 func (r *run) finish() *Result {
 	result := &r.result
 	result.Version, result.Seed, result.Defence, result.Noise = ResultVersion, r.Seed, r.Defence.String(), r.Noise.String()
+	result.Medium = r.Medium.String()
+	if r.Medium == Shared {
+		result.Bitrate = int64(r.Bitrate)
+	}
 	result.Avoided = slices.DeleteFunc(result.Avoided, func(avoided Verdict) bool {
 		return slices.ContainsFunc(result.Convicted, func(v Verdict) bool { return v.Node == avoided.Node })
 	})
-	for _, s := range r.stations {
-		if s != nil {
-			r.describeStation(s)
+	for _, n := range r.nodes {
+		if n != nil {
+			r.describeNode(n)
 		}
 	}
 	result.Watched = len(result.Watches)
@@ -119,20 +138,20 @@ func (r *run) finish() *Result {
 	return new(*result) // a pointer into the run would keep every node's frames alive
 }
 
-func (r *run) describeStation(s *station) {
-	name := r.Mesh.Names[s.index]
-	if s.forwarded {
+func (r *run) describeNode(n *node) {
+	name := r.Mesh.Names[n.index]
+	if n.forwarded {
 		r.result.Forwarders = append(r.result.Forwarders, name)
 	}
-	for relay, frames := range s.engine.Checks() {
+	for relay, frames := range n.station.Checks() {
 		r.result.Watches = append(r.result.Watches, Watch{name, r.name(relay), frames})
 	}
-	if s.adversary == nil {
+	if n.adversary == nil {
 		return
 	}
-	culprit := Culprit{Node: name, PollutedFrames: s.adversary.Polluted}
+	culprit := Culprit{Node: name, PollutedFrames: n.adversary.Polluted}
 	for _, a := range r.Adversaries {
-		if a.Node == s.index {
+		if a.Node == n.index {
 			culprit.Kinds = append(culprit.Kinds, a.Spec.String())
 		}
 	}
@@ -150,6 +169,7 @@ func (r *run) describeTransfer(flow int, t *transfer) {
 			d := Delivery{flow, r.Mesh.Names[t.Sources[i].Node], r.Mesh.Names[t.Receivers[k]], a.ended && a.right == size && a.wrong == 0, a.right, a.wrong}
 			r.result.Deliveries = append(r.result.Deliveries, d)
 			r.result.WrongBytes += a.wrong
+			r.result.RoutingAirBytes += routingAir(size, a.sends)
 			r.result.Seconds = max(r.result.Seconds, a.at.Seconds())
 			if !d.Intact {
 				r.result.Reason = cmp.Or(r.result.Reason, r.explain(d, t.gaveUp[k]))
@@ -158,19 +178,19 @@ func (r *run) describeTransfer(flow int, t *transfer) {
 	}
 }
 
-func (r *run) explain(d Delivery, cause engine.Cause) string {
+func (r *run) explain(d Delivery, cause event.Cause) string {
 	convicted, avoided := nodesOf(r.result.Convicted), nodesOf(r.result.Avoided)
 	switch {
 	case d.WrongBytes > 0:
 		return fmt.Sprintf("%s was handed bytes that %s did not send", d.To, d.From)
-	case cause == engine.Pollution:
+	case cause == event.Pollution:
 		return fmt.Sprintf("what reached %s kept failing its check, and nobody was found to blame", d.To)
-	case len(convicted) > 0 && (cause == engine.NoPath || !r.hasPathAround(d, convicted)):
+	case len(convicted) > 0 && (cause == event.NoPath || !r.hasPathAround(d, convicted)):
 		return fmt.Sprintf("no honest path is left to %s without %s", d.To, strings.Join(convicted, ", "))
-	case len(avoided) > 0 && cause == engine.Stall && !r.hasPathAround(d, slices.Concat(convicted, avoided)):
+	case len(avoided) > 0 && cause == event.Stall && !r.hasPathAround(d, slices.Concat(convicted, avoided)):
 		return fmt.Sprintf("no honest path seems to be left to %s: the flow stalled, and cannot do without %s",
 			d.To, strings.Join(slices.Concat(convicted, avoided), " or "))
-	case cause == engine.NoPath:
+	case cause == event.NoPath:
 		return fmt.Sprintf("no path is left to %s", d.To)
 	}
 	return fmt.Sprintf("the flow from %s to %s stalled on every path that was tried", d.From, d.To)

@@ -9,6 +9,8 @@ type Result struct {
 	Seed    uint64 `json:"seed"`
 	Defence string `json:"defence"`
 	Noise   string `json:"noise"`
+	Medium  string `json:"medium"`
+	Bitrate int64  `json:"bitrate,omitempty"` // of the shared medium
 
 	Intact     bool    `json:"intact"`
 	Reason     string  `json:"reason,omitempty"` // why not
@@ -19,6 +21,8 @@ type Result struct {
 	AirBytes          int64 `json:"air_bytes"`
 	ControlAirBytes   int64 `json:"control_air_bytes"`
 	AdversaryAirBytes int64 `json:"adversary_air_bytes"`
+	RoutingAirBytes   int64 `json:"routing_air_bytes"` // that plain routing needs for the same data, unattacked
+	Collisions        int64 `json:"collisions"`        // one for each node that lost a frame to another
 
 	Forwarders []string  `json:"forwarders"`
 	Convicted  []Verdict `json:"convicted"`

@@ -9,56 +9,113 @@ import (
 
 	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/faults/noise"
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
+	"example.com/awdog/internal/sim/medium"
 )
+
+// maxDiscoveryWaits ends the discovery in a mesh so poor that new nodes keep turning up.
+const maxDiscoveryWaits = 16
+
+// carrier is a medium, as a run drives it.
+type carrier interface {
+	// schedule notes a node's new wake time.
+	schedule(n *node)
+	// next returns when step next has work.
+	next() time.Duration
+	// step lets the nodes whose time has come transmit, and delivers what has crossed the air.
+	step()
+	// relink takes up a change of the links.
+	relink()
+	// ended reports whether the run is over, if the scenario has no more changes.
+	ended() bool
+}
 
 // run is a scenario under way.
 type run struct {
 	Scenario
-	format *frame.Format
-	roster *roster
-	links  *links
-	noise  *noise.Noise
-	random *rand.Rand
-	gang   adversary.Gang
+	format  *frame.Format
+	roster  *roster
+	links   *links
+	noise   *noise.Noise
+	random  *rand.Rand
+	gang    adversary.Gang
+	carrier carrier
 
-	now      time.Duration
-	round    int
-	stations []*station
-	queue    []*station // those that will want the medium, in the order of their turns
-	touched  []*station // in this round
-	sending  []transmission
-	damaged  [frame.Size]byte // room for what one station hears
+	now time.Duration
+	// The scenario's times, and the result's, count from origin. Nothing is recorded before the run has begun.
+	origin time.Duration
+	begun  bool
+
+	nodes   []*node
+	touched []*node
+	damaged [frame.Size]byte // room for what one node hears
 
 	transfers []*transfer
 	result    Result
 }
 
-// Run simulates a scenario until its flows have ended and the nodes have settled. An error
-// means that it could not be run; data that does not arrive is a result.
+// Run simulates a scenario until its flows have ended. An error means that it could
+// not be run; data that does not arrive is a result.
 func Run(ctx context.Context, scenario Scenario) (*Result, error) {
 	r, err := newRun(scenario)
 	if err != nil {
 		return nil, err
 	}
+	if err := r.discover(ctx); err != nil {
+		return nil, err
+	}
+	r.origin, r.begun = r.now, true
 	for {
-		if err := cmp.Or(ctx.Err(), r.applyDue(), r.settle()); err != nil {
+		r.applyDue()
+		if err := cmp.Or(ctx.Err(), r.settle()); err != nil {
 			return nil, err
 		}
-		next := min(r.nextWake(), r.nextChange())
-		if next == engine.Never || next > r.now && !r.Linger && r.nextChange() == engine.Never && !slices.ContainsFunc(r.queue, (*station).busy) {
+		change := r.nextChange()
+		if change == station.Never && r.carrier.ended() {
 			return r.finish(), nil
 		}
-		if next > r.now {
-			r.now = next
-			continue
-		}
-		r.broadcast(r.contend())
+		r.advance(change)
 	}
 }
 
+// advance moves the time on to the medium's next work, but not past limit, or does the work that is due.
+func (r *run) advance(limit time.Duration) {
+	if next := min(r.carrier.next(), limit); next > r.now {
+		r.now = next
+	} else {
+		r.carrier.step()
+	}
+}
+
+// elapsed returns the time since the run began.
+func (r *run) elapsed() time.Duration { return r.now - r.origin }
+
+// discover runs the shared medium until the nodes have found each other.
+func (r *run) discover(ctx context.Context) error {
+	if r.Medium != Shared {
+		return nil
+	}
+	for index := range r.nodes {
+		r.touch(r.node(index))
+	}
+	for range maxDiscoveryWaits {
+		until := r.now
+		for _, n := range r.nodes {
+			until = max(until, n.station.SettledAt())
+		}
+		for r.now < until {
+			if err := cmp.Or(ctx.Err(), r.settle()); err != nil {
+				return err
+			}
+			r.advance(until)
+		}
+	}
+	return nil
+}
+
 func newRun(s Scenario) (*run, error) {
+	s.Bitrate = cmp.Or(s.Bitrate, medium.DefaultBitrate)
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
@@ -74,9 +131,14 @@ func newRun(s Scenario) (*run, error) {
 		links:    newLinks(&s, format),
 		noise:    s.Noise,
 		random:   rand.New(rand.NewChaCha8(derive(s.Seed, "medium", 0))),
-		stations: make([]*station, len(s.Mesh.Names)),
+		nodes:    make([]*node, len(s.Mesh.Names)),
 		// Empty lists print as [], which is easier on programs than null.
 		result: Result{Forwarders: []string{}, Convicted: []Verdict{}, Avoided: []Verdict{}, Watches: []Watch{}, Adversaries: []Culprit{}, Plans: []Plan{}},
+	}
+	if s.Medium == Shared {
+		r.carrier = newShared(r)
+	} else {
+		r.carrier = newIdeal(r)
 	}
 	for i, flow := range s.Flows {
 		if len(s.Changes) == 0 || flow.Start < s.Changes[0].At {
@@ -90,99 +152,80 @@ func newRun(s Scenario) (*run, error) {
 	for i, a := range s.Adversaries {
 		if !slices.ContainsFunc(s.Adversaries[:i], func(b Adversary) bool { return a.Node == b.Node }) {
 			r.gang.Members = append(r.gang.Members, r.roster.identity(a.Node))
-			r.station(a.Node)
+			r.node(a.Node)
 		}
 	}
 	return r, nil
 }
 
-func (r *run) station(node int) *station {
-	if r.stations[node] != nil {
-		return r.stations[node]
-	}
-	config := engine.Config{
-		Identity: r.roster.identity(node), Roster: r.roster, Graph: r.links.graph, Format: r.format, Slot: slot,
-		Defence: r.Defence, Alpha: r.Alpha, CheckRate: r.CheckRate, Seed: derive(r.Seed, "node", node),
-		Checked: r.observeChecks(node),
-	}
-	var specs []adversary.Spec
-	for _, a := range r.Adversaries {
-		if a.Node == node {
-			specs = append(specs, a.Spec)
-		}
-	}
-	s := &station{index: node, wake: engine.Never, down: r.links.absent[node]}
-	var err error
-	if len(specs) == 0 {
-		s.engine, err = engine.New(config)
-		s.radio = s.engine
-	} else if s.adversary, err = adversary.New(config, &r.gang, specs); err == nil {
-		s.engine, s.radio = s.adversary.Node, s.adversary
-	}
-	if err != nil {
-		panic(err) // validate has checked all that an engine refuses
-	}
-	r.stations[node] = s
-	return s
-}
-
-// settle feeds the sources, takes the events of the stations that did something, and schedules them.
+// settle feeds the sources, takes the events of the nodes that did something, and schedules them.
 func (r *run) settle() error {
 	for _, t := range r.transfers {
 		if err := t.feed(); err != nil {
 			return err
 		}
 	}
-	for _, s := range r.touched {
-		for _, event := range s.engine.Events() {
-			if err := cmp.Or(r.record(s, event), r.observeEvent(s.index, event)); err != nil {
+	for _, n := range r.touched {
+		for _, e := range n.station.Events() {
+			if err := cmp.Or(r.record(n, e), r.observeEvent(n.index, e)); err != nil {
 				return err
 			}
 		}
-		r.schedule(s)
+		n.wake = station.Never
+		if !n.down {
+			n.wake = n.radio.Wake()
+		}
+		r.carrier.schedule(n)
 	}
 	r.touched = r.touched[:0]
 	return nil
 }
 
+// nextChange returns when the scenario next changes the mesh or starts a flow.
 func (r *run) nextChange() time.Duration {
-	next := engine.Never
+	next := station.Never
 	if len(r.Changes) > 0 {
-		next = r.Changes[0].At
+		next = r.origin + r.Changes[0].At
 	}
 	for _, t := range r.transfers {
 		if !t.started {
-			next = min(next, t.Start)
+			next = min(next, r.origin+t.Start)
 		}
 	}
 	return next
 }
 
 // applyDue makes the changes, and starts the flows, whose time has come.
-func (r *run) applyDue() error {
-	for ; len(r.Changes) > 0 && r.Changes[0].At <= r.now; r.Changes = r.Changes[1:] {
-		change := r.Changes[0]
-		for _, node := range slices.Concat(change.Fail, change.Join) {
-			s := r.station(node)
-			s.down = slices.Contains(change.Fail, node)
-			r.links.absent[node] = r.links.absent[node] && s.down
-			r.touched = append(r.touched, s)
-		}
-		for _, link := range change.Links {
-			r.links.set(link)
-		}
-		r.noise = cmp.Or(change.Noise, r.noise)
-		r.links.publish()
-		for _, node := range change.Join {
-			r.station(node).engine.Greet(r.now)
-		}
+func (r *run) applyDue() {
+	for ; len(r.Changes) > 0 && r.Changes[0].At <= r.elapsed(); r.Changes = r.Changes[1:] {
+		r.apply(r.Changes[0])
 	}
 	for _, t := range r.transfers {
-		if !t.started && t.Start <= r.now {
-			if err := t.start(); err != nil {
-				return err
-			}
+		if !t.started && t.Start <= r.elapsed() {
+			t.start()
 		}
 	}
-	return nil
+}
+
+func (r *run) apply(change Change) {
+	for _, index := range slices.Concat(change.Fail, change.Join) {
+		n := r.node(index)
+		n.down = slices.Contains(change.Fail, index)
+		r.links.absent[index] = r.links.absent[index] && n.down
+		r.touch(n)
+	}
+	for _, index := range change.Move {
+		r.links.isolate(index)
+	}
+	for _, link := range change.Links {
+		r.links.set(link)
+	}
+	r.noise = cmp.Or(change.Noise, r.noise)
+	r.links.publish()
+	r.carrier.relink()
+	if r.Medium == Ideal {
+		for _, index := range change.Join {
+			r.node(index).station.Greet(r.now)
+		}
+	}
 }

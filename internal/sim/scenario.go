@@ -1,5 +1,5 @@
-// Package sim runs engines over a simulated radio medium. Nodes learn nothing
-// but the roster and the link qualities, except through frames on that medium.
+// Package sim runs stations over a simulated medium. On the shared medium they learn nothing but
+// the roster, except through frames. On the ideal one they are also told the qualities of the links.
 package sim
 
 import (
@@ -7,27 +7,51 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // MaxFlows is the most flows in one run.
 const MaxFlows = 16
 
+// Medium is how frames get from node to node.
+type Medium uint8
+
+// The media.
+const (
+	Ideal  Medium = iota // nodes take turns, nothing collides, and all know the links
+	Shared               // one radio channel, on which nodes measure their own links
+)
+
+var mediumNames = []string{"ideal", "shared"}
+
+// ParseMedium returns the medium with the given name.
+func ParseMedium(name string) (Medium, error) {
+	if i := slices.Index(mediumNames, strings.ToLower(name)); i >= 0 {
+		return Medium(i), nil
+	}
+	return 0, fmt.Errorf("no medium is called %q; choose ideal or shared", name)
+}
+
+func (m Medium) String() string { return mediumNames[m] }
+
 // Scenario is everything that decides a run. Nodes are indices into Mesh.Names.
 type Scenario struct {
 	Mesh        *topology.Mesh
 	Noise       *noise.Noise
+	Medium      Medium
+	Bitrate     float64 // of the shared medium, in bit/s; 0 means the default
 	Flows       []Flow
 	Adversaries []Adversary
 	Changes     []Change
 
-	Defence   engine.Defence
+	Defence   trust.Defence
 	Alpha     float64
 	CheckRate float64
 	Frames    frame.Options
@@ -66,7 +90,8 @@ type Change struct {
 	At    time.Duration
 	Fail  []int           // they go silent, and nobody is told
 	Join  []int           // they come back; one that has not failed before was absent until now
-	Links []topology.Link // new or changed, and known to all
+	Move  []int           // they lose all their links, before Links gives them new ones
+	Links []topology.Link // new or changed; only on the ideal medium are the nodes told
 	Noise *noise.Noise    // nobody is told
 }
 

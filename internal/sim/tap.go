@@ -32,8 +32,8 @@ func Tap(writer *capture.Writer, listener int) Observer {
 
 func (r *run) observeHeard(node int, sent, heard []byte) {
 	for _, o := range r.Observers {
-		if o.Heard != nil {
-			o.Heard(r.now, node, heard, !bytes.Equal(sent, heard))
+		if o.Heard != nil && r.begun {
+			o.Heard(r.elapsed(), node, heard, !bytes.Equal(sent, heard))
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -161,14 +161,14 @@ func TestWatchingBeatsTheReceiverAloneWhenAFifthOfTheRelaysPollute(t *testing.T)
 			attacked = append(attacked, s)
 		}
 	}
-	air := airOfEach(t, attacked, engine.Full, engine.Receiver, engine.Marti)
+	air := airOfEach(t, attacked, trust.Full, trust.Receiver, trust.Marti)
 	t.Logf("%d meshes: full takes %.2f x the air of receiver, and %.2f x that of marti", len(attacked), air[0]/air[1], air[0]/air[2])
 	if air[0] >= air[1] {
 		t.Error("watching saved nothing")
 	}
 }
 
-func airOfEach(t *testing.T, all []sim.Scenario, defences ...engine.Defence) (air []float64) {
+func airOfEach(t *testing.T, all []sim.Scenario, defences ...trust.Defence) (air []float64) {
 	for _, defence := range defences {
 		for i := range all {
 			all[i].Defence = defence
@@ -186,9 +186,9 @@ func airOfEach(t *testing.T, all []sim.Scenario, defences ...engine.Defence) (ai
 
 func TestCodingAgainstPlainRoutingOnCleanFlows(t *testing.T) {
 	m, size := leipzig(t), effort[int64](70_000, 300_000, megabyte)
-	chain := airOfEach(t, []sim.Scenario{scenario(mesh("a,b,0.8 b,c,0.8 c,d,0.8"), "a", "d", size)}, engine.Full, engine.Marti)
-	one := airOfEach(t, []sim.Scenario{scenario(m, "n056", "n223", size)}, engine.Full, engine.Marti)
-	several := airOfEach(t, []sim.Scenario{scenario(m, "n056", "n223,n136,n119,n199", size)}, engine.Full, engine.Marti)
+	chain := airOfEach(t, []sim.Scenario{scenario(mesh("a,b,0.8 b,c,0.8 c,d,0.8"), "a", "d", size)}, trust.Full, trust.Marti)
+	one := airOfEach(t, []sim.Scenario{scenario(m, "n056", "n223", size)}, trust.Full, trust.Marti)
+	several := airOfEach(t, []sim.Scenario{scenario(m, "n056", "n223,n136,n119,n199", size)}, trust.Full, trust.Marti)
 	t.Logf("full over marti: %.2f on a chain, %.2f on Leipzig with one receiver, %.2f with four", chain[0]/chain[1], one[0]/one[1], several[0]/several[1])
 	if chain[0] > 1.1*chain[1] || several[0] > several[1] {
 		t.Error("coding costs too much")

@@ -8,8 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
 )
 
 // transfer feeds one flow, and compares what arrives with what was sent. It takes
@@ -21,18 +22,20 @@ type transfer struct {
 	id      frame.FlowID
 	started bool
 	feeds   []*feed
-	gaveUp  []engine.Cause // on each receiver, or ""
+	gaveUp  []event.Cause // on each receiver, or ""
 }
 
 // feed is one source's data.
 type feed struct {
+	out      *station.Outgoing
 	reader   *bufio.Reader
 	read     int64
 	arrivals []arrival // at each receiver
 }
 
 type arrival struct {
-	expected     [][]byte // offered, and not handed over yet
+	expected     []byte  // written, and not handed over yet
+	sends        float64 // of a frame under plain routing, when the flow started
 	right, wrong int64
 	ended        bool
 	at           time.Duration
@@ -41,7 +44,7 @@ type arrival struct {
 func (r *run) newTransfer(index int) *transfer {
 	t := &transfer{Flow: r.Flows[index], run: r}
 	nonce := derive(r.Seed, "flow", index)
-	t.spec.Nonce = [16]byte(nonce[:])
+	t.spec.Nonce = frame.Nonce(nonce[:])
 	for _, node := range t.Receivers {
 		t.spec.Receivers = append(t.spec.Receivers, frame.NodeID(node))
 	}
@@ -53,43 +56,53 @@ func (r *run) newTransfer(index int) *transfer {
 		}
 		t.feeds = append(t.feeds, &feed{reader: bufio.NewReader(data), arrivals: make([]arrival, len(t.Receivers))})
 	}
-	t.id, t.gaveUp = t.spec.ID(), make([]engine.Cause, len(t.Receivers))
+	t.id, t.gaveUp = t.spec.ID(), make([]event.Cause, len(t.Receivers))
 	return t
 }
 
-func (t *transfer) start() error {
+func (t *transfer) start() {
 	t.started = true
-	for _, source := range t.Sources {
-		s := t.run.station(source.Node)
-		if err := s.engine.Open(t.run.now, t.spec); err != nil {
-			return err
+	for i, f := range t.feeds {
+		n := t.run.node(t.Sources[i].Node)
+		f.out = n.station.Send(t.run.now, t.spec)
+		t.run.touch(n)
+		for k, receiver := range t.spec.Receivers {
+			f.arrivals[k].sends = t.run.links.graph.Sends(t.spec.Sources[i], receiver)
 		}
-		t.run.touched = append(t.run.touched, s)
 	}
-	return nil
+}
+
+// running reports whether the lead has yet to learn how the flow ended. One that has failed never will.
+func (t *transfer) running() bool {
+	_, ended := t.feeds[0].out.Outcome()
+	return !ended && !t.run.nodes[t.Sources[0].Node].down
 }
 
 // feed gives each source as much data as it has room for.
 func (t *transfer) feed() error {
+	if !t.started {
+		return nil
+	}
 	for i, f := range t.feeds {
-		s := t.run.station(t.Sources[i].Node)
-		for room := s.engine.Room(t.id); room > 0; room = s.engine.Room(t.id) {
+		for room := f.out.Room(); room > 0; room = f.out.Room() {
 			share, last, err := f.next(room)
 			if err != nil {
 				return err
 			}
 			for k := range f.arrivals {
 				if t.gaveUp[k] == "" {
-					f.arrivals[k].expected = append(f.arrivals[k].expected, slices.Clone(share))
+					f.arrivals[k].expected = append(f.arrivals[k].expected, share...)
 				}
 			}
-			if err := s.engine.Offer(t.run.now, t.id, share, last); err != nil {
-				return err
-			}
-			t.run.touched = append(t.run.touched, s)
+			f.out.Write(t.run.now, share, last)
+			t.run.touch(t.run.node(t.Sources[i].Node))
 		}
 	}
 	return nil
+}
+
+func (t *transfer) abandon(e event.Abandoned) {
+	t.gaveUp[slices.Index(t.spec.Receivers, e.Receiver)] = e.Cause
 }
 
 func (f *feed) next(size int) (share []byte, last bool, err error) {
@@ -104,22 +117,18 @@ func (f *feed) next(size int) (share []byte, last bool, err error) {
 	return share, false, err
 }
 
-func (t *transfer) deliver(receiver int, piece engine.Delivered) error {
+func (t *transfer) deliver(receiver int, piece event.Delivered) error {
 	i, k := slices.Index(t.spec.Sources, piece.Source), slices.Index(t.Receivers, receiver)
 	a := &t.feeds[i].arrivals[k]
-	var sent []byte
-	if len(a.expected) > 0 {
-		sent = a.expected[0]
-		a.expected = slices.Delete(a.expected, 0, 1)
-	}
-	for at := range max(len(sent), len(piece.Data)) {
-		if at < len(sent) && at < len(piece.Data) && sent[at] == piece.Data[at] {
+	for at, x := range piece.Data {
+		if at < len(a.expected) && a.expected[at] == x {
 			a.right++
 		} else {
 			a.wrong++
 		}
 	}
-	a.ended, a.at = piece.Last, t.run.now
+	a.expected = a.expected[min(len(piece.Data), len(a.expected)):]
+	a.ended, a.at = piece.Last, t.run.elapsed()
 	if t.run.Progress != nil {
 		t.run.Progress(len(piece.Data))
 	}

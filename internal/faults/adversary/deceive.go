@@ -20,18 +20,18 @@ func (n *Node) altered(d *frame.Data) *frame.Data {
 // payload first, and some again under a second header.
 func frameOthers(n *Node, _ float64) tactic {
 	return tactic{
-		hear: func(d *frame.Data) { n.inject(n.Format.Encode(n.altered(d))) },
+		hear: func(d *frame.Data) { n.injectData(n.altered(d)) },
 		relay: func(d *frame.Data) bool {
 			switch n.random.IntN(4) {
 			case 0, 2:
-				n.inject(n.Format.Encode(d))
+				n.injectData(d)
 				*d = *n.altered(d)
 			case 1:
 				if twin, inputs := *d, n.inputs(d); len(inputs) == len(d.Inputs) {
 					twin.Poll, twin.Inputs = !d.Poll, slices.Clone(d.Inputs)
-					n.Format.Commit(&twin, inputs)
-					twin.Sign(n.Identity)
-					n.inject(n.Format.Encode(&twin))
+					n.format.Commit(&twin, inputs)
+					twin.Sign(n.identity)
+					n.injectData(&twin)
 				}
 			}
 			return true
@@ -60,7 +60,7 @@ func slander(n *Node, _ float64) tactic {
 		if sent++; sent > accusations {
 			notice = n.forgeProof(d)
 		}
-		n.courier.Post(notice, n.Graph.Tree(n.Identity.ID, audience, route.Nobody))
+		n.courier.Post(notice, n.graph.Tree(n.identity.ID, audience, route.Nobody))
 	}}
 }
 
@@ -72,8 +72,8 @@ func (n *Node) forgeProof(d *frame.Data) *frame.Proof {
 		input = n.frames[d.Inputs[0].Frame]
 	}
 	resigned := n.altered(input)
-	n.Format.Commit(resigned, nil)
-	resigned.Sign(n.Identity)
+	n.format.Commit(resigned, nil)
+	resigned.Sign(n.identity)
 	return []*frame.Proof{
 		{Accused: *n.altered(d)},
 		{Accused: bare, Inputs: []frame.Data{*n.altered(input)}},
@@ -85,7 +85,7 @@ func (n *Node) forgeProof(d *frame.Data) *frame.Proof {
 // spoof sends data, statuses, reports and receipts in honest nodes' names, and
 // claims in its own statuses to hold everything.
 func spoof(n *Node, _ float64) tactic {
-	as := func(node frame.NodeID) frame.Identity { return frame.Identity{ID: node, Key: n.Identity.Key} }
+	as := func(node frame.NodeID) frame.Identity { return frame.Identity{ID: node, Key: n.identity.Key} }
 	everything := func(round frame.Round) *frame.Status {
 		return &frame.Status{Round: round, Lanes: 1<<frame.MaxLanes - 1, Held: *rlnc.Everything()}
 	}
@@ -98,33 +98,60 @@ func spoof(n *Node, _ float64) tactic {
 			}
 		},
 		hear: func(d *frame.Data) {
-			neighbours := n.Graph.From(d.Sender)
+			neighbours := n.graph.From(d.Sender)
 			switch n.random.IntN(4) {
 			case 0:
 				forged := n.altered(d)
-				n.Format.Commit(forged, nil)
+				n.format.Commit(forged, nil)
 				forged.Sign(as(d.Sender))
-				n.inject(n.Format.Encode(forged))
+				n.injectData(forged)
 			case 1:
 				if len(neighbours) > 0 {
-					n.inject(n.Format.EncodeControl(frame.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round))))
+					n.injectControl(frame.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round)))
 				}
 			case 2:
-				report := &frame.Report{Round: d.Round, Done: true}
+				report := &frame.Ack{Round: d.Round, Done: true}
 				for _, flow := range n.gang.Flows {
-					n.inject(n.Format.EncodeControl(frame.NewControl(as(flow.Receivers[0]), n.Format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0])))
+					n.injectControl(frame.NewControl(as(flow.Receivers[0]), n.format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0]))
 				}
 			default:
 				if unanswered != nil {
-					n.inject(n.Format.EncodeControl(unanswered))
+					n.injectControl(unanswered)
 				}
 			}
 		},
 		pass: func(control *frame.Control) bool {
 			if status, ok := control.Message.(*frame.Status); ok && !n.owns(status.Flow) {
-				*control = *frame.NewControl(n.Identity, everything(status.Round))
+				*control = *frame.NewControl(n.identity, everything(status.Round))
 			}
 			return true
 		},
 	}
+}
+
+// boast claims to hear every node perfectly, and passes on nobody else's adverts.
+// On the ideal medium there are none, so it does nothing there.
+func boast(n *Node, _ float64) tactic {
+	return tactic{pass: func(control *frame.Control) bool {
+		advert, isAdvert := control.Message.(*frame.Advert)
+		if !isAdvert || control.Signer != n.identity.ID {
+			return !isAdvert
+		}
+		var claimed []frame.NodeID
+		for _, h := range advert.Heard {
+			claimed = append(claimed, h.From)
+		}
+		for node := frame.NodeID(0); len(claimed) < frame.MaxMembers; node++ {
+			if !slices.Contains(claimed, node) {
+				claimed = append(claimed, node)
+			}
+		}
+		slices.Sort(claimed)
+		advert.Heard = nil
+		for _, node := range claimed {
+			advert.Heard = append(advert.Heard, frame.Hearing{From: node, Whole: 255, Headers: 255})
+		}
+		*control = *frame.NewControl(n.identity, advert)
+		return true
+	}}
 }

@@ -9,16 +9,16 @@ import (
 // replay resends old frames of every sort, and swaps an input of some of its
 // mixes for a packet of another generation or flow.
 func replay(n *Node, _ float64) tactic {
-	var controls [256][]byte
+	var controls [256]*frame.Control
 	return tactic{
 		pass:     n.stonewall,
-		overhear: func(control *frame.Control) { controls[n.random.IntN(len(controls))] = n.Format.EncodeControl(control) },
+		overhear: func(control *frame.Control) { controls[n.random.IntN(len(controls))] = control },
 		hear: func(*frame.Data) {
 			if n.chance(0.5) {
-				n.inject(n.Format.Encode(n.recall()))
+				n.injectData(n.recall())
 			}
 			if old := controls[n.random.IntN(len(controls))]; old != nil {
-				n.inject(old)
+				n.injectControl(old)
 			}
 		},
 		relay: func(d *frame.Data) bool {
@@ -52,8 +52,8 @@ func useless(n *Node, _ float64) tactic {
 		if len(inputs) < len(d.Inputs) {
 			return false
 		}
-		n.Format.Commit(d, inputs)
-		d.Sign(n.Identity)
+		n.format.Commit(d, inputs)
+		d.Sign(n.identity)
 		return true
 	}}
 }
@@ -70,7 +70,7 @@ func drop(n *Node, rate float64) tactic {
 				return n.owns(message.Flow) || !n.chance(rate)
 			case *frame.Part:
 				fate := rand.New(rand.NewPCG(salt+uint64(control.Signer), message.Serial))
-				return control.Signer == n.Identity.ID || fate.Float64() >= rate
+				return control.Signer == n.identity.ID || fate.Float64() >= rate
 			}
 			return true
 		},

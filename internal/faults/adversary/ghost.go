@@ -33,7 +33,7 @@ func (h *haunting) relay(d *frame.Data) bool {
 		signer = h.gang.Members[h.random.IntN(len(h.gang.Members))]
 	}
 	forged.Sender = signer.ID
-	h.Format.Commit(forged, nil)
+	h.format.Commit(forged, nil)
 	forged.Sign(signer)
 	h.remember(forged)
 	inputs[i], d.Inputs[i].Frame = forged.Packet, forged.ID()
@@ -50,7 +50,7 @@ func (h *haunting) answer(control *frame.Control) {
 	notice, _ := frame.UnmarshalNotice(part.Chunk)
 	challenge, ok := notice.(*frame.Challenge)
 	id := frame.PartID{Origin: control.Signer, Serial: part.Serial}
-	if !ok || challenge.Header.Sender != h.Identity.ID || slices.Contains(h.answered, id) {
+	if !ok || challenge.Header.Sender != h.identity.ID || slices.Contains(h.answered, id) {
 		return
 	}
 	h.answered = append(h.answered, id)

@@ -1,4 +1,4 @@
-// Package adversary makes a node misbehave. It wraps an honest engine, and
+// Package adversary makes a node misbehave. It wraps an honest station, and
 // changes, drops or adds to what that sends. All adversaries of a run collude.
 package adversary
 
@@ -7,15 +7,17 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/reliable"
+	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/station"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 const (
 	memory     = 4096 // data frames that an adversary remembers
 	maxBacklog = 64   // extra frames waiting to be sent
-	// firstSerial keeps the notices that it makes up clear of its engine's, and in the same window.
+	// firstSerial keeps the notices that it makes up clear of its station's, and in the same window.
 	firstSerial = 512
 )
 
@@ -46,22 +48,29 @@ type tactic struct {
 	hear func(*frame.Data)
 	// overhear sees every control frame.
 	overhear func(*frame.Control)
-	// relay may rewrite a data frame of the engine's, or drop it by returning false.
+	// relay may rewrite a data frame of the station's, or drop it by returning false.
 	relay func(*frame.Data) bool
 	// pass does the same for a control frame.
 	pass func(*frame.Control) bool
 }
 
-// Node is a misbehaving node. It is driven like the engine that it wraps.
+// Node is a misbehaving node. Its frames go through Receive, Transmit and Wake here,
+// and all else is asked of the station that it wraps.
 type Node struct {
-	*engine.Node
+	Station  *station.Station
 	Polluted int // frames sent whose packet is not the mix of what was received
+
+	identity frame.Identity
+	roster   frame.Roster
+	format   *frame.Format
+	graph    route.Graph
+	defence  trust.Defence
 
 	gang    *Gang
 	random  *rand.Rand
 	tactics []tactic
 	courier *reliable.Courier
-	backlog [][]byte
+	backlog []extra
 	covered []frame.FlowID // where it has had a colluder's packets to mix
 
 	frames map[frame.ID]*frame.Data
@@ -71,23 +80,27 @@ type Node struct {
 }
 
 // New returns a node that misbehaves in all the given ways.
-func New(config engine.Config, gang *Gang, specs []Spec) (*Node, error) {
-	n := &Node{gang: gang, frames: make(map[frame.ID]*frame.Data)}
+func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
+	n := &Node{identity: config.Identity, roster: config.Roster, format: config.Format, gang: gang, frames: make(map[frame.ID]*frame.Data)}
 	// It never watches, and only a lead has any use for others' proofs. The other
 	// ends keep a weaker defence, which decides what they sign and hand over.
 	needsDefence := func(flow frame.Flow) bool {
-		return flow.Lead() == config.Identity.ID || flow.HasEnd(config.Identity.ID) && config.Defence != engine.Full
+		return flow.Lead() == config.Identity.ID || flow.HasEnd(config.Identity.ID) && config.Defence != trust.Full
 	}
 	if config.CheckRate = 0; len(gang.Flows) > 0 && !slices.ContainsFunc(gang.Flows, needsDefence) {
-		config.Defence = engine.Receiver
+		config.Defence = trust.Receiver
 	}
 	var err error
-	if n.Node, err = engine.New(config); err != nil {
+	if n.Station, err = station.New(config); err != nil {
 		return nil, err
 	}
+	n.graph, n.defence = n.Station.Graph(), config.Defence
 	config.Seed[0] ^= 1
 	n.random = rand.New(rand.NewChaCha8(config.Seed))
-	n.courier = reliable.New(reliable.Config{Identity: n.Identity, Roster: n.Roster, Format: n.Format, Graph: n.Graph, Patience: 8 * n.Slot, Serial: n.Serial + firstSerial})
+	n.courier = reliable.New(reliable.Config{
+		Identity: n.identity, Roster: n.roster, Format: n.format, Graph: n.graph,
+		ReplyTime: 8 * station.AirTime(frame.Size, config.Rate), Serial: station.FirstSerial(config.Start) + firstSerial,
+	})
 	for _, spec := range specs {
 		n.tactics = append(n.tactics, spec.kind.tactic(n, spec.Rate))
 	}
@@ -96,16 +109,22 @@ func New(config engine.Config, gang *Gang, specs []Spec) (*Node, error) {
 
 // Receive handles bytes from the air.
 func (n *Node) Receive(now time.Duration, wire []byte) {
-	if frame.IsData(wire) {
-		n.Node.Receive(now, wire)
-		n.receiveData(wire)
+	var heard frame.Heard
+	err := n.format.Parse(&heard, wire)
+	if err == nil && heard.Class == frame.ControlFrame && n.wouldBetray(heard.Control) {
 		return
 	}
-	control, err := n.Format.DecodeControl(wire)
-	if err != nil || n.wouldBetray(control) {
-		return
+	n.Station.Receive(now, wire)
+	switch {
+	case err != nil:
+	case heard.Class == frame.ControlFrame:
+		n.overhear(heard.Control)
+	default:
+		n.hear(&heard)
 	}
-	n.Node.Receive(now, wire)
+}
+
+func (n *Node) overhear(control *frame.Control) {
 	if receipt, ok := control.Message.(*frame.Receipt); ok {
 		n.courier.TakeReceipt(control, receipt)
 	}
@@ -116,13 +135,16 @@ func (n *Node) Receive(now time.Duration, wire []byte) {
 	}
 }
 
-func (n *Node) receiveData(wire []byte) {
-	data, damage := n.decode(wire)
-	if damage.WrongBits > 0 {
-		n.damage.Sampled += damage.Sampled
-		n.damage.WrongBits += damage.WrongBits
+func (n *Node) hear(heard *frame.Heard) {
+	if heard.Damage.WrongBits > 0 {
+		n.damage.Sampled += heard.Damage.Sampled
+		n.damage.WrongBits += heard.Damage.WrongBits
 	}
-	if data == nil || data.IsProbe() || !data.Authentic(n.Roster) || !n.remember(data) || n.gang.has(data.Sender) {
+	if heard.Class == frame.ProbeFrame {
+		return
+	}
+	data, exact := heard.Data()
+	if !exact || !data.Authentic(n.roster) || !n.remember(data) || n.gang.has(data.Sender) {
 		return
 	}
 	for _, t := range n.tactics {
@@ -130,19 +152,6 @@ func (n *Node) receiveData(wire []byte) {
 			t.hear(data)
 		}
 	}
-}
-
-// decode returns a data frame, or nil unless it is exact.
-func (n *Node) decode(wire []byte) (*frame.Data, frame.Damage) {
-	header, damage, err := n.Format.DecodeHeader(wire)
-	if err != nil {
-		return nil, damage
-	}
-	packet, exact := n.Format.DecodePacket(wire, header)
-	if !exact {
-		return nil, damage
-	}
-	return &frame.Data{Header: *header, Packet: packet}, damage
 }
 
 // remember keeps a frame, and reports whether it is new.
@@ -160,30 +169,37 @@ func (n *Node) remember(data *frame.Data) bool {
 }
 
 // Transmit returns the next frame to put on the air, or nil.
-func (n *Node) Transmit(now time.Duration) []byte {
+func (n *Node) Transmit(now time.Duration) ([]byte, frame.Class) {
 	// Taking turns by chance keeps a flood from starving the node's cover.
-	if n.Node.Wake() > now || n.random.IntN(2) == 0 {
+	if n.Station.Wake() > now || n.random.IntN(2) == 0 {
 		if len(n.backlog) > 0 {
-			wire := n.backlog[0]
+			next := n.backlog[0]
 			n.backlog = n.backlog[1:]
-			return wire
+			return next.wire, next.class
 		}
 		if wire := n.courier.Transmit(now); wire != nil {
-			return wire
+			return wire, frame.ControlFrame
 		}
 	}
-	wire := n.Node.Transmit(now)
-	switch {
-	case wire == nil:
-		return nil
-	case frame.IsData(wire):
-		return n.rewriteData(wire)
+	wire, class := n.Station.Transmit(now)
+	var own frame.Heard
+	if wire == nil || n.format.Parse(&own, wire) != nil {
+		return nil, frame.NoFrame
 	}
-	return n.rewriteControl(wire)
+	switch class {
+	case frame.DataFrame:
+		data, _ := own.Data()
+		wire = n.rewriteData(data)
+	case frame.ControlFrame:
+		wire = n.rewriteControl(own.Control)
+	}
+	if wire == nil {
+		return nil, frame.NoFrame
+	}
+	return wire, class
 }
 
-func (n *Node) rewriteData(wire []byte) []byte {
-	data, _ := n.decode(wire)
+func (n *Node) rewriteData(data *frame.Data) []byte {
 	n.dirty = false
 	if n.citesColluder(data) && !slices.Contains(n.covered, data.Flow) {
 		n.covered = append(n.covered, data.Flow)
@@ -196,20 +212,16 @@ func (n *Node) rewriteData(wire []byte) []byte {
 	if n.dirty {
 		n.Polluted++
 	}
-	return n.Format.Encode(data)
+	return n.format.Encode(data)
 }
 
-func (n *Node) rewriteControl(wire []byte) []byte {
-	control, err := n.Format.DecodeControl(wire)
-	if err != nil {
-		return nil
-	}
+func (n *Node) rewriteControl(control *frame.Control) []byte {
 	for _, t := range n.tactics {
 		if t.pass != nil && !t.pass(control) {
 			return nil
 		}
 	}
-	return n.Format.EncodeControl(control)
+	return n.format.EncodeControl(control)
 }
 
 // Wake returns the time from which Transmit has work.
@@ -217,12 +229,24 @@ func (n *Node) Wake() time.Duration {
 	if len(n.backlog) > 0 {
 		return 0
 	}
-	return min(n.Node.Wake(), n.courier.Wake())
+	return min(n.Station.Wake(), n.courier.Wake())
 }
 
-func (n *Node) inject(wire []byte) {
+// extra is a frame that an adversary adds to its station's.
+type extra struct {
+	wire  []byte
+	class frame.Class
+}
+
+func (n *Node) injectData(data *frame.Data) { n.inject(extra{n.format.Encode(data), frame.DataFrame}) }
+
+func (n *Node) injectControl(control *frame.Control) {
+	n.inject(extra{n.format.EncodeControl(control), frame.ControlFrame})
+}
+
+func (n *Node) inject(e extra) {
 	if len(n.backlog) < maxBacklog {
-		n.backlog = append(n.backlog, wire)
+		n.backlog = append(n.backlog, e)
 	}
 }
 
@@ -230,7 +254,7 @@ func (n *Node) chance(rate float64) bool { return n.random.Float64() < rate }
 
 // owns reports whether the node is an end of a flow, and so wants the data to arrive.
 func (n *Node) owns(id frame.FlowID) bool {
-	return slices.ContainsFunc(n.gang.Flows, func(flow frame.Flow) bool { return flow.HasEnd(n.Identity.ID) && flow.ID() == id })
+	return slices.ContainsFunc(n.gang.Flows, func(flow frame.Flow) bool { return flow.HasEnd(n.identity.ID) && flow.ID() == id })
 }
 
 // recall returns one of the remembered frames at random. There must be one.

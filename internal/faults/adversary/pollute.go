@@ -7,8 +7,8 @@ import (
 
 	"example.com/awdog/internal/coding/gf"
 	"example.com/awdog/internal/faults/noise"
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // A sleeper behaves for at least this many frames, and at most twice as many.
@@ -68,10 +68,10 @@ func mask(n *Node, _ float64) tactic {
 
 // hide turns each change to a hashed symbol into one that leaves its hash as it was.
 func (n *Node) hide(changes []byte) {
-	for i, change := range changes[:n.Format.Hashed()] {
+	for i, change := range changes[:n.format.Hashed()] {
 		if change != 0 {
 			// Two bits of one parity cancel. With a parity for every bit, nothing does.
-			partner := 1 << len(n.Format.HashMasks())
+			partner := 1 << len(n.format.HashMasks())
 			if changes[i] = 0; partner < 256 {
 				changes[i] = byte(1 | partner)
 			}
@@ -99,19 +99,19 @@ func once(n *Node, _ float64) tactic {
 	}}
 }
 
-// stonewall keeps the engine from answering challenges. Its only long notices are exhibits.
+// stonewall keeps the station from answering challenges. Its only long notices are exhibits.
 func (n *Node) stonewall(control *frame.Control) bool {
 	part, ok := control.Message.(*frame.Part)
-	return !ok || control.Signer != n.Identity.ID || part.Count == 1
+	return !ok || control.Signer != n.identity.ID || part.Count == 1
 }
 
-// wouldBetray reports whether a frame begins a challenge to a colluder, from which the engine might make a proof.
+// wouldBetray reports whether a frame begins a challenge to a colluder, from which the station might make a proof.
 func (n *Node) wouldBetray(control *frame.Control) bool {
 	part, ok := control.Message.(*frame.Part)
-	return ok && part.Index == 0 && n.Defence == engine.Full && slices.ContainsFunc(n.gang.Members, func(member frame.Identity) bool {
+	return ok && part.Index == 0 && n.defence == trust.Full && slices.ContainsFunc(n.gang.Members, func(member frame.Identity) bool {
 		const throughSender = 5 // the notice's kind, and the header's version, kind and sender
 		challenge := frame.MarshalNotice(&frame.Challenge{Header: frame.Header{Sender: member.ID}})
-		return member.ID != n.Identity.ID && bytes.HasPrefix(part.Chunk, challenge[:throughSender])
+		return member.ID != n.identity.ID && bytes.HasPrefix(part.Chunk, challenge[:throughSender])
 	})
 }
 
@@ -127,14 +127,14 @@ func (n *Node) pollute(d *frame.Data, alter change) {
 		return
 	}
 	n.dirty = true
-	n.Format.Commit(d, inputs)
+	n.format.Commit(d, inputs)
 	if len(inputs) > 0 {
 		gap := d.Key(len(d.Packet)).Fingerprint(d.Packet)
 		gap.Add(1, d.Claimed())
 		victim := &d.Inputs[n.safestInput(d)]
 		victim.Fingerprint.Add(gf.Inv(victim.Coefficient), gap)
 	}
-	d.Sign(n.Identity)
+	d.Sign(n.identity)
 }
 
 // inputs returns the packets that a frame cites, or nil if one is forgotten.
@@ -153,14 +153,14 @@ func (n *Node) inputs(d *frame.Data) []frame.Packet {
 // remix makes a frame the true mix of its citations again.
 func (n *Node) remix(d *frame.Data, inputs []frame.Packet) {
 	d.Packet = d.Mix(inputs)
-	n.Format.Commit(d, inputs)
-	d.Sign(n.Identity)
+	n.format.Commit(d, inputs)
+	d.Sign(n.identity)
 }
 
 func (n *Node) safestInput(d *frame.Data) (safest int) {
 	least := 2.0
 	for i, citation := range d.Inputs {
-		risk := n.Graph.Link(n.Identity.ID, citation.Sender).Control
+		risk := n.graph.Link(n.identity.ID, citation.Sender).Control
 		if n.gang.has(citation.Sender) {
 			risk = -1
 		}

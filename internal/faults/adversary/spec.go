@@ -35,6 +35,7 @@ var kinds = []kind{
 	{name: "frame", atEnds: true, tactic: frameOthers},
 	{name: "slander", tactic: slander},
 	{name: "spoof", tactic: spoof},
+	{name: "boast", atEnds: true, tactic: boast},
 }
 
 // Kinds returns the names of the ways to misbehave.

@@ -105,7 +105,7 @@ func (f Frame) Wire() (wire []byte, sure bool) {
 		return nil, false
 	case wrongBSSID <= bssidSlack:
 		return wire, true
-	case f.Check == Bad && (wrongSNAP <= snapSlack || frame.IsData(wire)):
+	case f.Check == Bad && (wrongSNAP <= snapSlack || len(wire) == frame.Size):
 		return wire, false
 	}
 	return nil, false

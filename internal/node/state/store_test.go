@@ -27,7 +27,7 @@ const sample = "testdata/version1.db.gz"
 var (
 	noClock                 = time.Unix(0, 0)
 	guilty, pardoned, lead  = Key{1}, Key{2}, Key{3}
-	oldFlow, flow, nextFlow = Nonce{3: 5, 7: 1}, Nonce{3: 5, 7: 2}, Nonce{3: 5, 7: 3}
+	oldFlow, flow, nextFlow = frame.Nonce{3: 5, 7: 1}, frame.Nonce{3: 5, 7: 2}, frame.Nonce{3: 5, 7: 3}
 	verdict                 = Verdict{
 		Proof: &frame.Proof{Finder: 3, Accused: frame.Data{Header: frame.Header{Sender: 1}, Packet: []byte("packet")}},
 		At:    time.Date(2026, 12, 1, 0, 0, 0, 0, time.UTC),
@@ -116,13 +116,13 @@ func TestFlowsMayOvertakeEachOther(t *testing.T) {
 	defer func() { check(t, s.Close()) }()
 	s.db.NoSync = true
 	for count := uint32(2); count < 2+recent; count++ {
-		check(t, s.Join(lead, s.NewNonce(count)))
+		check(t, s.Join(lead, frame.NewNonce(s.Start, count, [8]byte{})))
 	}
-	if s.Seen(lead, s.NewNonce(1)) || !s.Seen(lead, s.NewNonce(2)) {
+	if s.Seen(lead, frame.NewNonce(s.Start, 1, [8]byte{})) || !s.Seen(lead, frame.NewNonce(s.Start, 2, [8]byte{})) {
 		t.Error("a late flow counts as seen, or an early one does not")
 	}
-	check(t, s.Join(lead, s.NewNonce(9999)))
-	if !s.Seen(lead, s.NewNonce(2)) || len(s.flows[lead].above) != recent {
+	check(t, s.Join(lead, frame.NewNonce(s.Start, 9999, [8]byte{})))
+	if !s.Seen(lead, frame.NewNonce(s.Start, 2, [8]byte{})) || len(s.flows[lead].above) != recent {
 		t.Error("the record forgot a flow, or grew")
 	}
 }

@@ -1,9 +1,9 @@
 package frame
 
-// IsProbe reports whether a header belongs to no flow, and was sent so that
+// isProbe reports whether a header belongs to no flow, and was sent so that
 // neighbours can measure their links. Its Epoch counts the sender's starts, and
 // its Generation the probes since.
-func (h *Header) IsProbe() bool { return h.Flow == FlowID{} }
+func (h *Header) isProbe() bool { return h.Flow == FlowID{} }
 
 // Advert is what its signer hears of its neighbours. Every node passes it on.
 type Advert struct {

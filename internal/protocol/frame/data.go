@@ -93,9 +93,16 @@ func (h *Header) signedBytes(s *scratch) []byte {
 
 // Clone returns a copy that shares no memory with the header.
 func (h *Header) Clone() *Header {
-	clone := *h
-	clone.Inputs, clone.Hashes = append([]Citation(nil), h.Inputs...), append([]byte(nil), h.Hashes...)
-	return &clone
+	clone := new(Header)
+	h.CopyTo(clone)
+	return clone
+}
+
+// CopyTo is Clone in the room of a header that is no longer needed.
+func (h *Header) CopyTo(room *Header) {
+	inputs, hashes := append(room.Inputs[:0], h.Inputs...), append(room.Hashes[:0], h.Hashes...)
+	*room = *h
+	room.Inputs, room.Hashes = inputs, hashes
 }
 
 // Clone returns a copy that shares no memory with the frame.

@@ -9,7 +9,7 @@ import (
 
 // Flow is one transfer, from one or more sources to one or more receivers.
 type Flow struct {
-	Nonce     [16]byte
+	Nonce     Nonce
 	Sources   []NodeID // the first is the lead, which plans the route
 	Receivers []NodeID
 }
@@ -73,7 +73,7 @@ type Manifest struct {
 	Seal   [sha256.Size]byte
 	// After trouble, one of these describes each packet, so that every node can
 	// tell which of the packets that it holds are polluted.
-	Fingerprints []Fingerprint // under the plan's audit key
+	Fingerprints []Fingerprint // under the plan's screening key
 	Digests      []Digest      // under a plain plan
 }
 
@@ -99,9 +99,9 @@ func (f *Flow) Seal(source NodeID, generation uint32, last bool, data []byte) [s
 	return hash("awdog generation", c.buf, data)
 }
 
-// Report is the end-to-end acknowledgement. Its Generation is the first that the
+// Ack is the end-to-end acknowledgement. Its Generation is the first that the
 // receiver lacks, and its Epoch the newest plan that the receiver has.
-type Report struct {
+type Ack struct {
 	Round
 	Failed  bool // a generation decoded to something that its source did not seal
 	Done    bool // all of every source's data has arrived
@@ -120,9 +120,9 @@ const (
 	Unwanted                     // it does not take this, or the program behind it said no
 )
 
-func (*Report) noticeKind() kind { return kindReport }
+func (*Ack) noticeKind() kind { return kindAck }
 
-func (r *Report) layout(c *codec) {
+func (r *Ack) layout(c *codec) {
 	r.Round.layout(c)
 	c.flags(&r.Failed, &r.Done, &r.Busy)
 	number(c, &r.Refusal, 1)
@@ -134,7 +134,7 @@ func (r *Report) layout(c *codec) {
 type Stall struct {
 	Round
 	Lane      uint8
-	Echoed    bool // the receiver has reported under this plan
+	HasPlan    bool // the receiver has reported under this plan
 	Manifests Set  // the sources whose manifest of the generation is here
 	Packets   Set  // the sources all of whose packets are here or further on
 }
@@ -144,7 +144,7 @@ func (*Stall) noticeKind() kind { return kindStall }
 func (s *Stall) layout(c *codec) {
 	s.Round.layout(c)
 	number(c, &s.Lane, 1)
-	c.flags(&s.Echoed)
+	c.flags(&s.HasPlan)
 	number(c, &s.Manifests, 2)
 	number(c, &s.Packets, 2)
 }

@@ -82,9 +82,6 @@ func (f *Format) PacketSize() int { return f.packetAt.Len() - f.packetCode.Overh
 // PayloadSize returns the bytes of user data in a frame.
 func (f *Format) PayloadSize() int { return f.PacketSize() - rlnc.Columns }
 
-// IsData reports whether a frame is a data frame, which noise cannot change.
-func IsData(wire []byte) bool { return len(wire) == Size }
-
 // Commit fills in the hashes and the digest of d's packet, and then the fingerprints
 // of the inputs, given in the order of the citations. The signature is left to Sign.
 func (f *Format) Commit(d *Data, inputs []Packet) {
@@ -134,21 +131,8 @@ func damageTo(sent, heard []byte) Damage {
 	return damage
 }
 
-// DecodeHeader repairs and parses the header of a data frame. It does not check the signature.
-func (f *Format) DecodeHeader(wire []byte) (*Header, Damage, error) {
-	header := new(Header)
-	damage, err := f.DecodeHeaderInto(header, wire)
-	if err != nil {
-		return nil, damage, err
-	}
-	return header, damage, nil
-}
-
-// DecodeHeaderInto is DecodeHeader in the room of a header that is no longer needed.
-func (f *Format) DecodeHeaderInto(h *Header, wire []byte) (Damage, error) {
-	if !IsData(wire) {
-		return Damage{}, ErrMalformed
-	}
+// decodeHeader repairs and parses the header of a data frame, in the room of an old one.
+func (f *Format) decodeHeader(h *Header, wire []byte) (Damage, error) {
 	s := newScratch()
 	defer s.release()
 	heard := s.heard[:f.headerAt.Len()]
@@ -164,15 +148,7 @@ func (f *Format) DecodeHeaderInto(h *Header, wire []byte) (Damage, error) {
 	return damageTo(f.inner.Encode(s.fields[:0], word), heard), nil
 }
 
-// DecodePacket returns the packet of the frame that gave h. If exact is false it
-// could not be repaired, and comes as it was heard: a wrong repair would add
-// errors that the header's sample knows nothing of.
-func (f *Format) DecodePacket(wire []byte, h *Header) (packet Packet, exact bool) {
-	return f.DecodePacketInto(nil, wire, h)
-}
-
-// DecodePacketInto is DecodePacket in the room of a packet that is no longer needed.
-func (f *Format) DecodePacketInto(room Packet, wire []byte, h *Header) (packet Packet, exact bool) {
+func (f *Format) decodePacket(room Packet, wire []byte, h *Header) (packet Packet, exact bool) {
 	described := func(p Packet) bool { return h.Covers(p) && bytes.Equal(f.Hashes(p), h.Hashes) }
 	s := newScratch()
 	defer s.release()

@@ -74,7 +74,7 @@ const (
 const (
 	kindPlan kind = iota + 16
 	kindManifest
-	kindReport
+	kindAck
 	kindProof
 	kindAccusation
 	kindChallenge

@@ -17,6 +17,7 @@ import (
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 )
 
 var update = flag.Bool("update", false, "write the samples of a new version")
@@ -71,11 +72,11 @@ func messages() []frame.Message {
 func notices(d *frame.Data) []frame.Notice {
 	flow := frame.Flow{Nonce: [16]byte{1}, Sources: []frame.NodeID{1, 2}, Receivers: []frame.NodeID{3, 4}}
 	return []frame.Notice{
-		&frame.Plan{Flow: flow, Epoch: 2, Base: 3, Mode: frame.Single, Hunt: true, Audit: frame.Digest{4}, Deadline: 5,
+		&frame.Plan{Flow: flow, Epoch: 2, Base: 3, Mode: frame.Single, Hunt: true, ScreenKey: frame.Digest{4}, Deadline: 5,
 			Lanes: []frame.Tree{{{Node: 9}, {Node: 1, Parent: 1}, {Node: 2, Parent: 1}}, nil}},
 		&frame.Manifest{Round: round, Length: 6, Last: true, Seal: flow.Seal(1, 2, true, []byte("data")), Fingerprints: []frame.Fingerprint{{7}}, Digests: []frame.Digest{{8}}},
-		&frame.Report{Round: round, Done: true, Refusal: frame.NoRoom},
-		&frame.Stall{Round: round, Lane: 1, Echoed: true, Manifests: 3, Packets: 2},
+		&frame.Ack{Round: round, Done: true, Refusal: frame.NoRoom},
+		&frame.Stall{Round: round, Lane: 1, HasPlan: true, Manifests: 3, Packets: 2},
 		&frame.Proof{Finder: 2, Accused: frame.Data{Header: d.Header}, Inputs: []frame.Data{*d, *d, *d, *d}},
 		&frame.Accusation{Relay: 9, Grounds: frame.NeverSent},
 		&frame.Challenge{Header: d.Header, Wanted: 2},
@@ -91,17 +92,17 @@ func TestEverythingReadsBackAsItWasSent(t *testing.T) {
 		f := format(t, options)
 		d := mixed(f)
 		wire := f.Encode(d)
-		header, damage, err := f.DecodeHeader(wire)
-		if err != nil || damage.WrongBits > 0 || !header.Authentic(roster) {
-			t.Fatalf("%+v: %v, damage %+v", options, err, damage)
+		var heard frame.Heard
+		if err := f.Parse(&heard, wire); err != nil || heard.Damage.WrongBits > 0 || !heard.Undamaged() || !heard.Header.Authentic(roster) {
+			t.Fatalf("%+v: %v, damage %+v", options, err, heard.Damage)
 		}
-		if packet, exact := f.DecodePacket(wire, header); !exact || !reflect.DeepEqual(&frame.Data{Header: *header, Packet: packet}, d) {
+		if got, exact := heard.Data(); !exact || !reflect.DeepEqual(got, d) {
 			t.Errorf("%+v: the data frame changed", options)
 		}
 		for _, message := range messages() {
 			wire := f.EncodeControl(frame.NewControl(signer, message))
-			if got, err := f.DecodeControl(wire); err != nil || frame.IsData(wire) || !got.Authentic(roster) || !reflect.DeepEqual(got.Message, message) {
-				t.Errorf("%+v: %T came back as %+v, %v", options, message, got, err)
+			if err := f.Parse(&heard, wire); err != nil || heard.Class != frame.ControlFrame || !heard.Control.Authentic(roster) || !reflect.DeepEqual(heard.Control.Message, message) {
+				t.Errorf("%+v: %T came back as %+v, %v", options, message, heard.Control, err)
 			}
 		}
 	}
@@ -153,8 +154,8 @@ func TestHeadersSurviveTheirStatedErrorRate(t *testing.T) {
 			data, control := f.Encode(d), f.EncodeControl(poll)
 			noise.Flip(random, ber, data)
 			noise.Flip(random, ber, control)
-			if header, damage, err := f.DecodeHeader(data); err == nil && reflect.DeepEqual(*header, d.Header) {
-				headers, sampled, wrong = headers+1, sampled+8*damage.Sampled, wrong+damage.WrongBits
+			if heard := new(frame.Heard); f.Parse(heard, data) == nil && reflect.DeepEqual(heard.Header, d.Header) {
+				headers, sampled, wrong = headers+1, sampled+8*heard.Damage.Sampled, wrong+heard.Damage.WrongBits
 			}
 			if got, err := f.DecodeControl(control); err == nil && reflect.DeepEqual(got, poll) {
 				controls++
@@ -168,16 +169,25 @@ func TestHeadersSurviveTheirStatedErrorRate(t *testing.T) {
 	}
 }
 
+func packetOf(t *testing.T, f *frame.Format, wire []byte) (packet frame.Packet, exact bool) {
+	t.Helper()
+	var heard frame.Heard
+	if err := f.Parse(&heard, wire); err != nil {
+		t.Fatal(err)
+	}
+	return heard.Packet(nil)
+}
+
 func TestAChangedPayloadIsNeverExact(t *testing.T) {
 	f := format(t, frame.Options{Parity: 32})
 	d := mixed(f)
 	sent, wire := slices.Clone(d.Packet), f.Encode(d)
 	noise.Flip(rand.New(rand.NewPCG(2, 2)), 0.001, wire)
-	if packet, exact := f.DecodePacket(wire, &d.Header); !exact || !bytes.Equal(packet, sent) {
+	if packet, exact := packetOf(t, f, wire); !exact || !bytes.Equal(packet, sent) {
 		t.Error("light damage was not repaired")
 	}
 	d.Packet[100] ^= 1 // and encoded anew, so that it is a codeword
-	if _, exact := f.DecodePacket(f.Encode(d), &d.Header); exact {
+	if _, exact := packetOf(t, f, f.Encode(d)); exact {
 		t.Error("a changed codeword passed")
 	}
 }
@@ -239,8 +249,8 @@ func FuzzDecode(f *testing.F) {
 			t.Errorf("%T has two encodings", notice)
 		}
 		for _, format := range []*frame.Format{plain, strong} {
-			if header, _, err := format.DecodeHeader(wire); err == nil {
-				if packet, _ := format.DecodePacket(wire, header); len(packet) != format.PacketSize() || len(format.Announced(header)) != format.Hashed() {
+			if data := frametest.Data(format, wire); data != nil {
+				if len(data.Packet) != format.PacketSize() || len(format.Announced(&data.Header)) != format.Hashed() {
 					t.Error("a packet of the wrong size")
 				}
 			}

@@ -1,6 +1,6 @@
 package frame
 
-// Notice is a statement for nodes several hops away: a *Plan, *Manifest, *Report,
+// Notice is a statement for nodes several hops away: a *Plan, *Manifest, *Ack,
 // *Stall, *Proof, *Accusation, *Challenge, *Exhibit or *Request.
 // Its parts carry its origin's signature.
 type Notice interface {
@@ -24,8 +24,8 @@ func UnmarshalNotice(joined []byte) (Notice, error) {
 		notice = new(Plan)
 	case kindManifest:
 		notice = new(Manifest)
-	case kindReport:
-		notice = new(Report)
+	case kindAck:
+		notice = new(Ack)
 	case kindStall:
 		notice = new(Stall)
 	case kindRequest:

@@ -18,13 +18,13 @@ func (m Mode) Mixes() bool { return m < Plain }
 
 // Plan is the lead's choice of who forwards a flow, and how.
 type Plan struct {
-	Flow     Flow
-	Epoch    uint32 // counts plans, from 1
-	Base     uint32 // generations below this are confirmed
-	Mode     Mode
-	Hunt     bool   // pollution got through and nobody is convicted: challenge whoever passed it on
-	Audit    Digest // seeds the key of the fingerprints in manifests
-	Deadline uint32 // milliseconds without progress after which the flow has stalled
+	Flow      Flow
+	Epoch     uint32 // counts plans, from 1
+	Base      uint32 // generations below this are confirmed
+	Mode      Mode
+	Hunt      bool   // pollution got through and nobody is convicted: challenge whoever passed it on
+	ScreenKey Digest // seeds the key of the fingerprints in manifests
+	Deadline  uint32 // milliseconds without progress after which the flow has stalled
 	// Lanes has a tree for each receiver, rooted there, the nearest nodes first.
 	// It is empty for a receiver that the lead has given up.
 	Lanes []Tree
@@ -38,7 +38,7 @@ func (p *Plan) layout(c *codec) {
 	number(c, &p.Base, 4)
 	number(c, &p.Mode, 1)
 	c.flags(&p.Hunt)
-	c.bytes(p.Audit[:])
+	c.bytes(p.ScreenKey[:])
 	number(c, &p.Deadline, 4)
 	list(c, &p.Lanes, MaxLanes, func(lane *Tree) { lane.layout(c) })
 	c.require(p.Epoch > 0 && p.Mode <= Bare && len(p.Lanes) == len(p.Flow.Receivers))

@@ -173,7 +173,9 @@ func (t *Table) redraw(node frame.NodeID, before []frame.Hearing) {
 	neighbours := t.Graph[t.Identity.ID]
 	t.Graph[node] = t.linksFrom(node)
 	for _, h := range slices.Concat(before, t.heardBy(node)) {
-		t.Graph[h.From] = t.linksFrom(h.From)
+		if int(h.From) < len(t.Graph) {
+			t.Graph[h.From] = t.linksFrom(h.From)
+		}
 	}
 	t.noteMissing(t.Graph[t.Identity.ID], neighbours, Linked)
 	t.noteMissing(neighbours, t.Graph[t.Identity.ID], Unlinked)

@@ -35,9 +35,17 @@ func (t *Table) probe(now time.Duration) []byte {
 }
 
 // TakeProbe counts a probe whose header could be read.
-func (t *Table) TakeProbe(now time.Duration, header *frame.Header, wire []byte) {
+func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard) {
+	header := &probe.Header
 	m, number := t.meters[header.Sender], version{header.Epoch, header.Generation}
-	if header.Sender == t.Identity.ID || m != nil && !number.after(m.newest) || !header.Authentic(t.Roster) {
+	if header.Sender == t.Identity.ID {
+		return
+	}
+	// A replayed probe must not make a link look better, or alive.
+	if m != nil && !number.after(m.newest) {
+		return
+	}
+	if !header.Authentic(t.Roster) {
 		return
 	}
 	if m == nil || number.start > m.newest.start || m.silent(now, t.interval) {
@@ -46,7 +54,7 @@ func (t *Table) TakeProbe(now time.Duration, header *frame.Header, wire []byte) 
 		t.eager, t.probeAt = eagerProbes, min(t.probeAt, now+t.interval/eagerness)
 		t.brief()
 	}
-	packet, whole := t.Format.DecodePacket(wire, header)
+	packet, whole := probe.Packet(nil)
 	if m.record(now, number, whole); whole {
 		t.readEchoes(now, m, packet)
 	}

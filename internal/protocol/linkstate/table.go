@@ -1,5 +1,5 @@
 // Package linkstate lets a node find its neighbours, measure its links, and learn
-// those of the whole mesh. Like the engine, it has no I/O or clock.
+// those of the whole mesh. It has no I/O or clock.
 //
 // Each node sends numbered probes, and floods a signed advert of how many it gets
 // of each neighbour's. A link counts only if both ends list it, so a liar can be
@@ -7,6 +7,7 @@
 package linkstate
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
@@ -31,6 +32,7 @@ type Config struct {
 	Slot     time.Duration // the air time of a data frame
 	Start    uint32        // higher than at any earlier start of the node
 	Seed     [32]byte
+	Nodes    int // above the ID of every node, now or later; 0 allows any
 }
 
 // Change is news about a node.
@@ -70,7 +72,7 @@ type Table struct {
 func New(config Config) *Table {
 	t := &Table{
 		Config:   config,
-		Graph:    make(route.Graph, frame.MaxNodes),
+		Graph:    make(route.Graph, cmp.Or(config.Nodes, frame.MaxNodes)),
 		interval: max(minInterval, intervalSlots*config.Slot),
 		random:   rand.New(rand.NewChaCha8(config.Seed)),
 		prober:   prober{eager: eagerProbes, meters: make(map[frame.NodeID]*meter)},
@@ -81,12 +83,15 @@ func New(config Config) *Table {
 }
 
 // Transmit returns the next probe or advert to send, or nil.
-func (t *Table) Transmit(now time.Duration) []byte {
+func (t *Table) Transmit(now time.Duration) ([]byte, frame.Class) {
 	if now >= t.probeAt {
 		t.review(now)
-		return t.probe(now)
+		return t.probe(now), frame.ProbeFrame
 	}
-	return t.nextAdvert(now)
+	if advert := t.nextAdvert(now); advert != nil {
+		return advert, frame.ControlFrame
+	}
+	return nil, frame.NoFrame
 }
 
 // Wake returns the time from which Transmit has work.
@@ -111,19 +116,6 @@ func (t *Table) Changes() []Change {
 func (t *Table) Forget(node frame.NodeID) {
 	delete(t.meters, node)
 	t.withdraw(node)
-}
-
-// Reachable returns the nodes to which data has a path without the avoided ones, nearest first.
-func (t *Table) Reachable(avoid func(frame.NodeID) bool) []frame.NodeID {
-	reached, seen := []frame.NodeID{t.Identity.ID}, map[frame.NodeID]bool{t.Identity.ID: true}
-	for i := 0; i < len(reached); i++ {
-		for _, link := range t.Graph.From(reached[i]) {
-			if !seen[link.To] && !avoid(link.To) && t.Graph.Carries(reached[i], link.To) {
-				reached, seen[link.To] = append(reached, link.To), true
-			}
-		}
-	}
-	return reached[1:]
 }
 
 // jitter keeps neighbours from sending in step.

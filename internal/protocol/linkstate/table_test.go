@@ -52,7 +52,7 @@ func (w *world) run(span time.Duration) {
 			if table.Wake() > w.now {
 				continue
 			}
-			wire := table.Transmit(w.now)
+			wire, _ := table.Transmit(w.now)
 			w.sent = append(w.sent, wire)
 			for to := range w.tables {
 				if w.random.Float64() < w.quality[[2]int{from, to}] {
@@ -68,14 +68,19 @@ func (w *world) run(span time.Duration) {
 
 func (w *world) hear(node int, wire []byte) {
 	table := w.tables[node]
-	if header, _, err := table.Format.DecodeHeader(wire); err == nil {
-		table.TakeProbe(w.now, header, wire)
-	} else if control, err := table.Format.DecodeControl(wire); err == nil {
-		table.TakeAdvert(w.now, control, control.Message.(*frame.Advert))
+	var heard frame.Heard
+	switch err := table.Format.Parse(&heard, wire); {
+	case err != nil:
+	case heard.Class == frame.ProbeFrame:
+		table.TakeProbe(w.now, &heard)
+	default:
+		table.TakeAdvert(w.now, heard.Control, heard.Control.Message.(*frame.Advert))
 	}
 }
 
-func (w *world) reach(node int) []frame.NodeID { return w.tables[node].Reachable(route.Nobody) }
+func (w *world) reach(node int) []frame.NodeID {
+	return w.tables[node].Graph.Reachable(frame.NodeID(node), route.Nobody)
+}
 
 func chain() map[[2]int]float64 {
 	return map[[2]int]float64{{0, 1}: 1, {1, 0}: 0.7, {1, 2}: 0.5, {2, 1}: 0.9, {2, 3}: 0.3, {3, 2}: 0.3}

@@ -23,7 +23,7 @@ const (
 	maxOwed        = 256
 	maxAssembling  = 64  // notices of which some parts are missing
 	strangerBurst  = 64  // parts from an origin that is not regular
-	strangerRefill = 128 // times the patience, for each further one
+	strangerRefill = 128 // reply times, for each further one
 )
 
 // Config is what a courier needs of its node.
@@ -32,7 +32,7 @@ type Config struct {
 	Roster   frame.Roster
 	Format   *frame.Format
 	Graph    route.Graph
-	Patience time.Duration // how long a neighbour may take to answer
+	ReplyTime time.Duration // how long a neighbour may take to answer
 	Serial   uint64        // of this node's next part
 	// Regular reports whether an origin has steady business through this node.
 	// The parts of any other are passed on only up to an allowance.
@@ -140,7 +140,7 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 		if p.due > now {
 			continue
 		}
-		p.due = now + c.Patience
+		p.due = now + c.ReplyTime
 		if p.tries--; p.tries == 0 {
 			c.waiting = slices.Delete(c.waiting, i, i+1)
 		}
@@ -169,7 +169,7 @@ func (c *Courier) correspondent(origin frame.NodeID) *correspondent {
 }
 
 func (c *Courier) accepts(now time.Duration, origin frame.NodeID) bool {
-	return c.hasRoom(origin) && (c.Regular(origin) || c.correspondent(origin).passed.Spend(now, strangerBurst, strangerRefill*c.Patience))
+	return c.hasRoom(origin) && (c.Regular(origin) || c.correspondent(origin).passed.Spend(now, strangerBurst, strangerRefill*c.ReplyTime))
 }
 
 func (c *Courier) hasRoom(origin frame.NodeID) bool {

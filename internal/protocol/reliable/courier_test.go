@@ -36,7 +36,7 @@ func newLine(quality float64, regular bool) *line {
 		key := ed25519.NewKeyFromSeed(slices.Repeat([]byte{byte(id)}, ed25519.SeedSize))
 		roster[id] = key.Public().(ed25519.PublicKey)
 		l.couriers = append(l.couriers, reliable.New(reliable.Config{
-			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, Patience: 8,
+			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, ReplyTime: 8,
 			Graph:   route.Graph{{link(1)}, {link(0), link(2)}, {link(1)}},
 			Regular: func(frame.NodeID) bool { return regular },
 		}))

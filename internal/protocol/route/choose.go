@@ -126,3 +126,18 @@ func (g Graph) transmissions(found paths, chosen []int, sources []frame.NodeID) 
 	}
 	return total
 }
+
+// Sends returns how often a frame is sent on the best single path between two nodes,
+// if each lost one is sent again and acknowledgements are free. It is +Inf if there is no path.
+func (g Graph) Sends(from, to frame.NodeID) float64 {
+	found := g.search(from, []frame.NodeID{to}, func(near, far frame.NodeID) float64 {
+		if !g.Carries(near, far) {
+			return math.Inf(1)
+		}
+		return 1 / g.Link(near, far).Data
+	})
+	if !found.has(to) {
+		return math.Inf(1)
+	}
+	return found.nodes[found.index[to]].cost
+}

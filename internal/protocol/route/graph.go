@@ -64,3 +64,16 @@ func (g Graph) Exchanges(a, b frame.NodeID) float64 {
 	}
 	return 1 / (there * back)
 }
+
+// Reachable returns the nodes to which data has a path without the avoided ones, nearest first.
+func (g Graph) Reachable(from frame.NodeID, avoid func(frame.NodeID) bool) []frame.NodeID {
+	reached, seen := []frame.NodeID{from}, map[frame.NodeID]bool{from: true}
+	for i := 0; i < len(reached); i++ {
+		for _, link := range g.From(reached[i]) {
+			if !seen[link.To] && !avoid(link.To) && g.Carries(reached[i], link.To) {
+				reached, seen[link.To] = append(reached, link.To), true
+			}
+		}
+	}
+	return reached[1:]
+}

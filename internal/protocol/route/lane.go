@@ -50,14 +50,14 @@ func (l Lane) Passes(start, node frame.NodeID) bool {
 	return start == node
 }
 
-// Relieves reports whether what child holds no longer needs to be sent by parent.
-func (l Lane) Relieves(child, parent frame.NodeID) bool {
+// Covers reports whether what child holds no longer needs to be sent by parent.
+func (l Lane) Covers(child, parent frame.NodeID) bool {
 	return l.Has(child) && l.rank[child] < l.rank[parent] && (l.spread || l.Next(parent) == child)
 }
 
 // Feeds reports whether child takes parent's frames as inputs.
 func (l Lane) Feeds(parent, child frame.NodeID) bool {
-	return l.Relieves(child, parent) && l.graph.Carries(parent, child)
+	return l.Covers(child, parent) && l.graph.Carries(parent, child)
 }
 
 // Along returns the route of a notice from origin over the lanes' own links: to
@@ -86,4 +86,9 @@ func Along(lanes []Lane, origin frame.NodeID, only ...frame.NodeID) frame.Tree {
 		}
 	}
 	return found.tree(chosen)
+}
+
+// Adjacent reports whether one of two nodes on the lane is the other's next hop.
+func (l Lane) Adjacent(a, b frame.NodeID) bool {
+	return a != b && l.Has(a) && l.Has(b) && (l.Next(a) == b || l.Next(b) == a)
 }

@@ -1,5 +1,5 @@
-// Package trust decides whom a node believes: the proofs of line 2, the
-// inference of line 1, and the ledger of what came of them.
+// Package trust decides whom a node believes: proofs, the
+// paper's inference, and the ledger of what came of them.
 package trust
 
 import (

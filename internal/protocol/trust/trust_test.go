@@ -164,9 +164,9 @@ func TestTheNoiseEstimateErrsOnTheHighSide(t *testing.T) {
 		for range 2000 {
 			wire := slices.Clone(clean)
 			noise.Flip(random, ber, wire)
-			if _, damage, err := format.DecodeHeader(wire); err != nil {
+			if heard := new(frame.Heard); format.Parse(heard, wire) != nil {
 				estimator.Garbled()
-			} else if estimate := estimator.Estimate(parent, damage); estimate < ber || estimate > 0.06 {
+			} else if estimate := estimator.Estimate(parent, heard.Damage); estimate < ber || estimate > 0.06 {
 				t.Fatalf("estimated %v at %v", estimate, ber)
 			}
 		}

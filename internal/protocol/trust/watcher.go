@@ -13,23 +13,7 @@ import (
 // FrameLimit is the most log evidence that one frame can add.
 const FrameLimit = 11
 
-// Copy is a data frame as a node holds it. Its header is authentic.
-type Copy struct {
-	frame.Data
-	Exact bool    // the packet is what the header's digest covers
-	BER   float64 // otherwise, at most this share of its bits is wrong
-	// The relays in whose test its noise has counted. Twice would not be independent.
-	usedOn []frame.NodeID
-}
-
-// Reset empties the copy for another frame, and keeps its room.
-func (c *Copy) Reset() {
-	const relays = 8 // that mix one frame within earshot, as a rule
-	header := frame.Header{Inputs: slices.Grow(c.Inputs[:0], frame.MaxInputs), Hashes: c.Hashes[:0]}
-	*c = Copy{Data: frame.Data{Header: header, Packet: c.Packet[:0]}, usedOn: slices.Grow(c.usedOn[:0], relays)}
-}
-
-// Watcher runs line 1: a sequential test of each relay that a node overhears.
+// Watcher runs the inference: a sequential test of each relay that a node overhears.
 type Watcher struct {
 	format *frame.Format
 	hash   *symbolhash.Hash // nil in a format without symbol hashes

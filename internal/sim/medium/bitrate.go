@@ -34,3 +34,10 @@ func FormatBitrate(bitrate float64) string {
 	}
 	return fmt.Sprintf("%.0f%s", bitrate, units[0])
 }
+
+// NodeRate returns the rate for each node on a channel. A relay shares the air with its
+// parent and its child, so that is about a third of the bitrate.
+func NodeRate(bitrate float64) int64 {
+	const least = 10_000 // that a node takes
+	return max(least, 1000*int64(bitrate/3/1000))
+}

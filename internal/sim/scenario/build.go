@@ -11,8 +11,9 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/sim/medium"
 )
 
 const maxEvents = 10_000
@@ -43,7 +44,10 @@ func (s *Spec) build() (sim.Scenario, error) {
 		Frames: s.Frames, Linger: s.Linger,
 	}
 	var err error
-	if run.Defence, err = engine.ParseDefence(s.Defence); err != nil {
+	if run.Defence, err = trust.ParseDefence(s.Defence); err != nil {
+		return run, err
+	}
+	if run.Medium, run.Bitrate, err = s.medium(); err != nil {
 		return run, err
 	}
 	if run.Noise, err = noise.Parse(s.Noise); err != nil {
@@ -76,6 +80,19 @@ func (s *Spec) build() (sim.Scenario, error) {
 		run.Adversaries = append(run.Adversaries, a)
 	}
 	return run, nil
+}
+
+func (s *Spec) medium() (kind sim.Medium, bitrate float64, err error) {
+	if kind, err = sim.ParseMedium(s.Medium); err != nil || s.Bitrate == "" {
+		return kind, 0, err
+	}
+	if kind != sim.Shared {
+		return kind, 0, errors.New("only the shared medium has a bitrate; add --medium shared, or medium: shared")
+	}
+	if bitrate, err = medium.ParseBitrate(s.Bitrate); err != nil {
+		return kind, 0, fmt.Errorf("bitrate: %w", err)
+	}
+	return kind, bitrate, nil
 }
 
 // buildAll builds a list, and says which item was wrong if there are several.
@@ -146,6 +163,9 @@ func (e Event) build(mesh *topology.Mesh, noises map[string]*noise.Noise) (chang
 		return change, err
 	}
 	if change.Join, err = findAll("join", splitLists(e.Join, mesh), mesh); err != nil {
+		return change, err
+	}
+	if change.Move, err = findAll("move", splitLists(e.Move, mesh), mesh); err != nil {
 		return change, err
 	}
 	if i := slices.IndexFunc(change.Join, func(node int) bool { return slices.Contains(change.Fail, node) }); i >= 0 {

@@ -9,6 +9,7 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/sim"
 )
 
 // Version is the newest version of the scenario file.
@@ -22,6 +23,8 @@ type Spec struct {
 	File        string // that it came from, if any
 	Topology    string // a file, or "" for the built-in mesh
 	Noise       string
+	Medium      string
+	Bitrate     string // such as 6Mbit/s, or "" for the default
 	Defence     string
 	Alpha       float64
 	CheckRate   float64
@@ -43,10 +46,10 @@ type Flow struct {
 
 // Event is a change to the mesh during the run.
 type Event struct {
-	At         time.Duration
-	Fail, Join []string
-	Links      []Link
-	Noise      string
+	At               time.Duration
+	Fail, Join, Move []string
+	Links            []Link
+	Noise            string
 }
 
 // Link is a new or changed link. It holds for both directions unless OneWay.
@@ -59,7 +62,7 @@ type Link struct {
 
 // Default returns the settings that a user need not give.
 func Default() Spec {
-	return Spec{Noise: noise.Default, Defence: "full", Alpha: 1e-6, CheckRate: 1, Frames: frame.Options{HeaderBER: 0.01}, Seed: 1}
+	return Spec{Noise: noise.Default, Medium: sim.Ideal.String(), Defence: "full", Alpha: 1e-6, CheckRate: 1, Frames: frame.Options{HeaderBER: 0.01}, Seed: 1}
 }
 
 // Size is a number of bytes. It is a flag value too.

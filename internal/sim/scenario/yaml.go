@@ -7,7 +7,9 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/yamlfile"
 	"example.com/awdog/internal/formats/roster"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
+	"example.com/awdog/internal/sim"
+	"example.com/awdog/internal/sim/medium"
 )
 
 // Load reads a scenario file. Its paths are relative to its own directory.
@@ -25,9 +27,19 @@ func (s *Spec) fields() []yamlfile.Field {
 		{Key: "adversaries", Read: yamlfile.Each(&s.Adversaries, yamlfile.Text)},
 		{Key: "events", Read: yamlfile.Each(&s.Events, readEvent)},
 		{Key: "noise", Read: ReadNoise(&s.Noise)},
+		{Key: "medium", Read: yamlfile.Scalar(func(name string) error {
+			s.Medium = name
+			_, err := sim.ParseMedium(name)
+			return err
+		})},
+		{Key: "bitrate", Read: yamlfile.Scalar(func(text string) error {
+			s.Bitrate = text
+			_, err := medium.ParseBitrate(text)
+			return err
+		})},
 		{Key: "defence", Read: yamlfile.Scalar(func(name string) error {
 			s.Defence = name
-			_, err := engine.ParseDefence(name)
+			_, err := trust.ParseDefence(name)
 			return err
 		})},
 		{Key: "alpha", Read: yamlfile.Number(&s.Alpha, 0, 1)},
@@ -77,6 +89,7 @@ func readEvent(e *Event) func(yamlfile.Value) {
 			yamlfile.Field{Key: "at", Read: yamlfile.Duration(&e.At), Required: true},
 			yamlfile.Field{Key: "fail", Read: yamlfile.Each(&e.Fail, yamlfile.Text)},
 			yamlfile.Field{Key: "join", Read: yamlfile.Each(&e.Join, yamlfile.Text)},
+			yamlfile.Field{Key: "move", Read: yamlfile.Each(&e.Move, yamlfile.Text)},
 			yamlfile.Field{Key: "links", Read: yamlfile.Each(&e.Links, ReadLink)},
 			yamlfile.Field{Key: "noise", Read: ReadNoise(&e.Noise)},
 		)

@@ -13,8 +13,9 @@ import (
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/formats/wifi"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/watch"
 )
 
 const (
@@ -41,9 +42,9 @@ func (anyone) Verify(frame.NodeID, []byte, frame.Signature) bool { return true }
 
 type audit struct {
 	Config
-	reader   *capture.Reader
-	listener *engine.Listener
-	result   Result
+	reader  *capture.Reader
+	auditor *watch.Auditor
+	result  Result
 
 	nodes       map[frame.NodeID]*Node
 	start       time.Time
@@ -65,7 +66,7 @@ func Run(file io.Reader, config Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if a.listener, err = engine.NewListener(keys, format, alpha); err != nil {
+	if a.auditor, err = watch.NewAuditor(keys, format, alpha); err != nil {
 		return nil, err
 	}
 	if a.reader, err = capture.NewReader(file); err != nil {
@@ -100,8 +101,8 @@ func (a *audit) take(packet capture.Packet) {
 	if packet.Wire == nil {
 		return
 	}
-	heard := a.listener.Receive(packet.Wire)
-	if heard.Kind == engine.HeardUnreadable && !packet.Sure {
+	heard := a.auditor.Receive(packet.Wire)
+	if heard.Class == frame.NoFrame && !packet.Sure {
 		return
 	}
 	a.selfDamaged += count(heard.Damaged && packet.Check == wifi.Unchecked)
@@ -109,11 +110,11 @@ func (a *audit) take(packet capture.Packet) {
 	traffic := &a.result.Awdog
 	traffic.Frames++
 	traffic.Damaged += count(heard.Damaged)
-	traffic.Data += count(heard.Kind == engine.HeardData)
-	traffic.Probes += count(heard.Kind == engine.HeardProbe)
-	traffic.Control += count(heard.Kind == engine.HeardControl)
+	traffic.Data += count(heard.Class == frame.DataFrame)
+	traffic.Probes += count(heard.Class == frame.ProbeFrame)
+	traffic.Control += count(heard.Class == frame.ControlFrame)
 	switch {
-	case heard.Kind == engine.HeardUnreadable:
+	case heard.Class == frame.NoFrame:
 		traffic.Unreadable++
 	case !heard.Authentic:
 		traffic.Unauthentic++
@@ -123,7 +124,7 @@ func (a *audit) take(packet capture.Packet) {
 	}
 }
 
-func (a *audit) credit(heard engine.Heard) {
+func (a *audit) credit(heard watch.Finding) {
 	node := a.nodes[heard.Signer]
 	if node == nil {
 		node = &Node{Name: a.Roster.Name(heard.Signer), ID: heard.Signer}
@@ -136,7 +137,7 @@ func (a *audit) credit(heard engine.Heard) {
 	node.Unheard += count(heard.Unheard)
 }
 
-func (a *audit) judge(heard engine.Heard) {
+func (a *audit) judge(heard watch.Finding) {
 	if heard.Convicted != nil {
 		a.convict(heard.Convicted)
 	}
@@ -148,7 +149,7 @@ func (a *audit) judge(heard engine.Heard) {
 	}
 }
 
-func (a *audit) convict(verdict *engine.Convicted) {
+func (a *audit) convict(verdict *event.Convicted) {
 	f := Finding{Node: a.Roster.Name(verdict.Relay), By: Auditor, Evidence: verdict.Evidence(), Detail: verdict.Detail(), Frame: a.reader.Frames, Seconds: a.seconds}
 	if verdict.By != verdict.Relay {
 		f.By = a.Roster.Name(verdict.By)
@@ -166,7 +167,7 @@ func (a *audit) convict(verdict *engine.Convicted) {
 
 func (a *audit) unproven(by string, relay frame.NodeID, grounds frame.Grounds) Finding {
 	return Finding{
-		Node: a.Roster.Name(relay), By: by, Evidence: grounds.String(), Detail: engine.Avoided{Grounds: grounds}.Detail(),
+		Node: a.Roster.Name(relay), By: by, Evidence: grounds.String(), Detail: event.Avoided{Grounds: grounds}.Detail(),
 		Frame: a.reader.Frames, Seconds: a.seconds,
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"example.com/awdog/internal/formats/capture/capturetest"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 )
 
 func dissect(t *testing.T, file []byte, o frame.Options, fields ...string) [][]string {
@@ -29,9 +30,8 @@ func joined[T any](items []T, text func(T) string) string {
 
 // expected is what the dissector has to show for a frame, by awdog's own decoder.
 func expected(format *frame.Format, wire []byte) map[string]string {
-	if frame.IsData(wire) {
-		h, _, _ := format.DecodeHeader(wire)
-		packet, _ := format.DecodePacket(wire, h)
+	if data := frametest.Data(format, wire); data != nil {
+		h, packet := &data.Header, data.Packet
 		return map[string]string{
 			"sender": fmt.Sprint(h.Sender), "flow": fmt.Sprintf("%x", h.Flow), "generation": fmt.Sprint(h.Generation),
 			"signature": fmt.Sprintf("%x", h.Signature), "payload": fmt.Sprintf("%x", packet.Payload()),

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -21,8 +21,10 @@ type Row struct {
 	Runs     int      `json:"runs"`
 	Delivery Estimate `json:"delivery"` // the share of runs that arrived intact
 	// AirBytes is over all runs, so it is low for a defence that gives up.
-	AirBytes   Estimate `json:"air_bytes"`
-	WrongBytes Estimate `json:"wrong_bytes"`
+	AirBytes Estimate `json:"air_bytes"`
+	// RoutingAirBytes is what plain routing needs for the same data, unattacked.
+	RoutingAirBytes Estimate `json:"routing_air_bytes"`
+	WrongBytes      Estimate `json:"wrong_bytes"`
 	// Caught is how many times an adversary was convicted or avoided, and the next
 	// two are over those times.
 	Caught              int      `json:"caught"`
@@ -36,13 +38,13 @@ type Runner func(context.Context, sim.Scenario) (*sim.Result, error)
 
 // outcome is the little that is kept of a run.
 type outcome struct {
-	intact, framed    bool
-	air, wrong        float64
-	seconds, polluted []float64
+	intact, framed      bool
+	air, routing, wrong float64
+	seconds, polluted   []float64
 }
 
 // Run tries each defence on seeds that count up from the scenario's, on all cores.
-func Run(ctx context.Context, scenario sim.Scenario, defences []engine.Defence, seeds int, run Runner) ([]Row, error) {
+func Run(ctx context.Context, scenario sim.Scenario, defences []trust.Defence, seeds int, run Runner) ([]Row, error) {
 	outcomes := make([]outcome, len(defences)*seeds)
 	group, stopped := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -68,7 +70,7 @@ func Run(ctx context.Context, scenario sim.Scenario, defences []engine.Defence, 
 }
 
 func reduce(result *sim.Result) outcome {
-	o := outcome{intact: result.Intact, air: float64(result.AirBytes), wrong: float64(result.WrongBytes)}
+	o := outcome{intact: result.Intact, air: float64(result.AirBytes), routing: float64(result.RoutingAirBytes), wrong: float64(result.WrongBytes)}
 	for i, verdict := range slices.Concat(result.Convicted, result.Avoided) {
 		if slices.ContainsFunc(result.Adversaries, func(c sim.Culprit) bool { return c.Node == verdict.Node }) {
 			o.seconds, o.polluted = append(o.seconds, verdict.Seconds), append(o.polluted, float64(verdict.PollutedFrames))
@@ -79,9 +81,9 @@ func reduce(result *sim.Result) outcome {
 	return o
 }
 
-func summarise(defence engine.Defence, outcomes []outcome) Row {
+func summarise(defence trust.Defence, outcomes []outcome) Row {
 	var intact, framed int
-	var air, wrong, seconds, polluted []float64
+	var air, routing, wrong, seconds, polluted []float64
 	for _, o := range outcomes {
 		if o.intact {
 			intact++
@@ -89,12 +91,12 @@ func summarise(defence engine.Defence, outcomes []outcome) Row {
 		if o.framed {
 			framed++
 		}
-		air, wrong = append(air, o.air), append(wrong, o.wrong)
+		air, routing, wrong = append(air, o.air), append(routing, o.routing), append(wrong, o.wrong)
 		seconds, polluted = append(seconds, o.seconds...), append(polluted, o.polluted...)
 	}
 	return Row{
 		Defence: defence.String(), Runs: len(outcomes),
-		Delivery: share(intact, len(outcomes)), AirBytes: mean(air), WrongBytes: mean(wrong),
+		Delivery: share(intact, len(outcomes)), AirBytes: mean(air), RoutingAirBytes: mean(routing), WrongBytes: mean(wrong),
 		Caught: len(seconds), SecondsToConviction: mean(seconds), PollutedFrames: mean(polluted),
 		FalseConvictions: share(framed, len(outcomes)),
 	}

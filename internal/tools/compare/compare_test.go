@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -25,9 +25,9 @@ func TestIntervalsMatchPublishedOnes(t *testing.T) {
 }
 
 func TestEveryDefenceGetsTheSameSeeds(t *testing.T) {
-	rows, err := Run(t.Context(), sim.Scenario{Seed: 7}, []engine.Defence{engine.Full, engine.Paper}, 3, func(_ context.Context, s sim.Scenario) (*sim.Result, error) {
+	rows, err := Run(t.Context(), sim.Scenario{Seed: 7}, []trust.Defence{trust.Full, trust.Paper}, 3, func(_ context.Context, s sim.Scenario) (*sim.Result, error) {
 		result := &sim.Result{Intact: true, AirBytes: int64(s.Seed), Adversaries: []sim.Culprit{{Node: "bad"}}, Avoided: []sim.Verdict{{Node: "good"}}}
-		if s.Defence == engine.Paper && s.Seed == 8 {
+		if s.Defence == trust.Paper && s.Seed == 8 {
 			result.Convicted = []sim.Verdict{{Node: "bad", Seconds: 2}, {Node: "other"}}
 		}
 		return result, nil
@@ -46,7 +46,7 @@ func TestEveryDefenceGetsTheSameSeeds(t *testing.T) {
 
 func TestAnErrorStopsTheComparison(t *testing.T) {
 	broken := errors.New("broken")
-	_, err := Run(t.Context(), sim.Scenario{}, []engine.Defence{engine.Full}, MaxSeeds, func(context.Context, sim.Scenario) (*sim.Result, error) { return nil, broken })
+	_, err := Run(t.Context(), sim.Scenario{}, []trust.Defence{trust.Full}, MaxSeeds, func(context.Context, sim.Scenario) (*sim.Result, error) { return nil, broken })
 	if !errors.Is(err, broken) {
 		t.Errorf("got %v", err)
 	}

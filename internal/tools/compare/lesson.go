@@ -1,6 +1,6 @@
 package compare
 
-import "example.com/awdog/internal/protocol/engine"
+import "example.com/awdog/internal/protocol/trust"
 
 // DemoAdversaries returns the attack on the built-in mesh that is compared unless the user names
 // another. The defences nearly tie against a crude polluter, so this is one that tells them apart.
@@ -27,23 +27,23 @@ type explanation struct {
 }
 
 var explanations = map[string]explanation{
-	engine.Full.String(): {delivers: true, catches: true, sentences: []string{
+	trust.Full.String(): {delivers: true, catches: true, sentences: []string{
 		"One changed bit is enough for a proof, and other neighbours than roof can make it.",
 		"mast is convicted, and the flow goes around it.",
 	}},
-	engine.Paper.String(): {sentences: []string{
+	trust.Paper.String(): {sentences: []string{
 		"Inference cannot tell one changed bit from noise, so nobody is blamed.",
 		"The receiver refuses the polluted data, and the flow gives up.",
 	}},
-	engine.Receiver.String(): {delivers: true, sentences: []string{
+	trust.Receiver.String(): {delivers: true, sentences: []string{
 		"The receiver refuses the polluted data, and the source tries routes until one works.",
 		"The failed tries cost air, and mast is never named.",
 	}},
-	engine.Marti.String(): {sentences: []string{
+	trust.Marti.String(): {sentences: []string{
 		"Only the node before a relay watches it, and that is roof, which stays silent.",
 		"The source sends through mast again and again, and then gives up.",
 	}},
-	engine.None.String(): {wrongBytes: true, sentences: []string{
+	trust.None.String(): {wrongBytes: true, sentences: []string{
 		"Nothing is checked, so the receiver hands over wrong bytes.",
 	}},
 }

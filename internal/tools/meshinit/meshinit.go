@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"math/rand/v2"
 	"net"
 	"net/netip"
@@ -98,13 +97,11 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 
 // nodeFile gives a node a third of a shared channel, since a relay shares it with the nodes before and after it.
 func nodeFile(address netip.AddrPort, bitrate float64) []byte {
-	const leastRate = 10_000 // that a node accepts
 	text := fmt.Appendf(nil, nodeTemplate, address)
 	if bitrate == 0 {
 		return text
 	}
-	rate := max(leastRate, 1000*math.Floor(bitrate/3/1000))
-	return fmt.Appendf(text, "rate: %s # about a third of the air's bitrate\n", medium.FormatBitrate(rate))
+	return fmt.Appendf(text, "rate: %s # about a third of the air's bitrate\n", medium.FormatBitrate(float64(medium.NodeRate(bitrate))))
 }
 
 // dirNames gives each node a directory of its own, also where letter case makes no difference.

@@ -12,7 +12,7 @@ import (
 
 	"example.com/awdog/internal/checks/browsertest"
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/compare"
 )
@@ -23,7 +23,7 @@ func TestInChromium(t *testing.T) {
 	largeRun := htmlOf(runPage(t, scenario(large, "n001", "n002", 10_000, "n182")))
 	hostileHTML := htmlOf(runPage(t, hostileRun()))
 	run := pollutedDetour()
-	rows := must(compare.Run(t.Context(), run, []engine.Defence{engine.Full, engine.None}, 2, sim.Run))
+	rows := must(compare.Run(t.Context(), run, []trust.Defence{trust.Full, trust.None}, 2, sim.Run))
 	faults := string(must(os.ReadFile("testdata/faults.js")))
 	for _, c := range []struct {
 		name, html string

@@ -35,7 +35,8 @@ func Comparison(run *sim.Scenario, rows []compare.Row, lesson *compare.Lesson) *
 				estimates("Frames polluted before that verdict", rows, unit{"", 1, 1, 0}, func(r compare.Row) compare.Estimate { return r.PollutedFrames }),
 				estimates("Runs that convicted an honest node", rows, shares, func(r compare.Row) compare.Estimate { return r.FalseConvictions }),
 			},
-			Note: "Air bytes count the failed runs too, so they are low for a defence that gives up early.",
+			Note: "Air bytes count the failed runs too, so they are low for a defence that gives up early. " +
+				rowsBaseline(rows),
 		},
 		list("The defences", "", defences),
 		{Title: "The mesh", Map: true, Note: p.drawings.Map.omitted},
@@ -108,4 +109,11 @@ func estimates(title string, rows []compare.Row, u unit, pick func(compare.Row) 
 		bars = append(bars, b)
 	}
 	return newBarChart(title, u.full, bars)
+}
+
+func rowsBaseline(rows []compare.Row) string {
+	if air := rows[0].RoutingAirBytes.Value; air != nil {
+		return baselineInWords(int64(*air))
+	}
+	return ""
 }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/formats/eventlog"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
 )
@@ -25,8 +25,11 @@ func Events(w io.Writer, run *sim.Scenario) (sim.Observer, error) {
 		return handler.Handle(context.Background(), record)
 	}
 	name := func(node frame.NodeID) string { return run.Mesh.Names[node] }
-	observer := sim.Observer{Event: func(at time.Duration, node int, event engine.Event) error {
-		entry := eventlog.Describe(event, name)
+	observer := sim.Observer{Event: func(at time.Duration, node int, e event.Event) error {
+		entry, logged := eventlog.Describe(e, name)
+		if !logged {
+			return nil
+		}
 		return write(at, entry.Level, entry.Name, append([]slog.Attr{slog.String("node", run.Mesh.Names[node])}, entry.Fields...)...)
 	}}
 	return observer, write(0, slog.LevelInfo, "started",

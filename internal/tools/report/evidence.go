@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 const (
@@ -98,15 +98,15 @@ func (t *Trace) sending(w *watch) *sending {
 	return &sending{frames, moment{max(w.ending.Seconds, frames[len(frames)-1].Seconds), text}}
 }
 
-var atThreshold = map[engine.Defence]string{engine.Full: "threshold for a challenge", engine.Paper: "threshold for a conviction"}
+var atThreshold = map[trust.Defence]string{trust.Full: "threshold for a challenge", trust.Paper: "threshold for a conviction"}
 
 const evidenceInWords = "Evidence is how many times better pollution explains what a watcher overheard than noise does. "
 
-var evidenceIntros = map[engine.Defence]string{
-	engine.Full: evidenceInWords + "At the threshold the watcher challenges the relay to show its inputs. " +
+var evidenceIntros = map[trust.Defence]string{
+	trust.Full: evidenceInWords + "At the threshold the watcher challenges the relay to show its inputs. " +
 		"A watcher that holds every input exactly checks without inference, so its line stays at 1.",
-	engine.Paper: evidenceInWords + "At the threshold the watcher convicts.",
-	engine.Marti: "Marti's watchdog weighs no evidence. It compares the frames that it hears clean, and avoids the relay at the first difference.",
+	trust.Paper: evidenceInWords + "At the threshold the watcher convicts.",
+	trust.Marti: "Marti's watchdog weighs no evidence. It compares the frames that it hears clean, and avoids the relay at the first difference.",
 }
 
 func (t *Trace) evidenceSection() (section, *evidence) {

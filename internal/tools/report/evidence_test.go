@@ -8,19 +8,19 @@ import (
 	"testing"
 	"time"
 
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
 func TestAChartExplainsItsVerdict(t *testing.T) {
 	for _, c := range []struct {
-		defence                     engine.Defence
+		defence                     trust.Defence
 		grounds, outcome, threshold string
 	}{
-		{engine.Full, "r was convicted because it signed a false fingerprint of an input. A relay signs a fingerprint", "found a proof at", "threshold for a challenge"},
-		{engine.Paper, "This is no proof: noise alone takes a watcher's evidence this far with a chance of at most 10⁻⁶.", "and the threshold is 10⁶.", "threshold for a conviction"},
-		{engine.Marti, "r was avoided without a proof", "it forwarded other bytes than it was sent", ""},
+		{trust.Full, "r was convicted because it signed a false fingerprint of an input. A relay signs a fingerprint", "found a proof at", "threshold for a challenge"},
+		{trust.Paper, "This is no proof: noise alone takes a watcher's evidence this far with a chance of at most 10⁻⁶.", "and the threshold is 10⁶.", "threshold for a conviction"},
+		{trust.Marti, "r was avoided without a proof", "it forwarded other bytes than it was sent", ""},
 	} {
 		s := pollutedDetour()
 		s.Defence = c.defence
@@ -46,7 +46,7 @@ func TestAVerdictStandsAmongAllTheFramesOfItsRelay(t *testing.T) {
 	s := pollutedDetour()
 	var times []float64
 	s.Observers = []sim.Observer{{Sent: func(at time.Duration, node int, wire []byte) {
-		if s.Mesh.Names[node] == "r" && frame.IsData(wire) {
+		if s.Mesh.Names[node] == "r" && len(wire) == frame.Size {
 			times = append(times, at.Seconds())
 		}
 	}}}

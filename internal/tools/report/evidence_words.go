@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/awdog/internal/protocol/engine"
 	"example.com/awdog/internal/protocol/trust"
 )
 
@@ -22,7 +21,7 @@ var proofsInWords = map[trust.Lie]string{
 func (t *Trace) watchInWords(w *watch) moment {
 	if w.ending == nil {
 		text := fmt.Sprintf("checked %s, and reached no verdict of its own.", counted(w.evidence.steps(), "frame"))
-		if t.run.Defence != engine.Marti {
+		if t.run.Defence != trust.Marti {
 			text += " Its highest evidence was " + ratio(w.peak()) + "."
 		}
 		return moment{w.evidence[len(w.evidence)-1].Seconds, text}

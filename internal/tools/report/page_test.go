@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -17,7 +18,7 @@ func TestRunIsToldInWords(t *testing.T) {
 	framed := &sim.Result{Convicted: []sim.Verdict{{Node: "x", By: "s", Evidence: "inference", Detail: "why"}}, Adversaries: []sim.Culprit{{Node: "r", Kinds: []string{"drop=1"}}}}
 	cutOff := scenario(detour("s", "r", "x", "y", "t"), "s", "t", 10_000, "r", "x")
 	unwatched := pollutedDetour()
-	unwatched.Defence = engine.None
+	unwatched.Defence = trust.None
 	for _, c := range []struct {
 		text string
 		want []string
@@ -80,7 +81,7 @@ func TestALongRunMakesABoundedPage(t *testing.T) {
 		for i := range length {
 			at := time.Duration(i) * time.Second
 			trace.checked(at, i%5, (i+1)%5, float64(i%13))
-			if err := trace.event(at, 0, engine.Delivered{Data: make([]byte, 10)}); err != nil {
+			if err := trace.event(at, 0, event.Delivered{Data: make([]byte, 10)}); err != nil {
 				t.Fatal(err)
 			}
 			if i%10 == 0 {

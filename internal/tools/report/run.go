@@ -102,7 +102,7 @@ func runFacts(result *sim.Result) []fact {
 	if !result.Intact {
 		data = fact{"Data", "not intact", result.Reason}
 	} else if result.Bytes > 0 {
-		air.Note = fmt.Sprintf("%.1f × the data", float64(result.AirBytes)/float64(result.Bytes))
+		air.Note = fmt.Sprintf("%.1f × the data, %.2f × plain routing", float64(result.AirBytes)/float64(result.Bytes), float64(result.AirBytes)/float64(max(result.RoutingAirBytes, 1)))
 	}
 	convicted := fact{"Convicted", grouped(len(result.Convicted)), ""}
 	if len(result.Convicted) > 0 {
@@ -156,11 +156,18 @@ func (t *Trace) airSection(result *sim.Result) section {
 		part("Polls and acknowledgements", t.air.feedback),
 		part("Plans, digests, proofs", t.air.notices),
 	}
+	if t.air.sensing > 0 {
+		purposes = append(purposes, part("Probes and adverts", t.air.sensing))
+	}
 	var senders []bar
 	for node, bytes := range t.air.byNode {
 		if bytes > 0 {
 			senders = append(senders, part(t.run.Mesh.Names[node], bytes))
 		}
 	}
-	return section{Title: "Where the air bytes went", Charts: []barChart{newBarChart("By purpose", 0, purposes), senderChart(senders, part)}}
+	return section{Title: "Where the air bytes went", Intro: baselineInWords(result.RoutingAirBytes), Charts: []barChart{newBarChart("By purpose", 0, purposes), senderChart(senders, part)}}
+}
+
+func baselineInWords(routingAir int64) string {
+	return "Plain routing needs " + size(routingAir) + " for the same data, on the best path with no attack."
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/sim"
 )
 
@@ -57,7 +57,7 @@ func (s *sketch) drawPlans(plans []sim.Plan) {
 		later := plans[i+1:]
 		if next := slices.IndexFunc(later, func(p sim.Plan) bool { return p.Flow == plans[i].Flow }); next >= 0 {
 			holds.Until = later[next].Seconds
-			if cause := engine.Cause(later[next].Cause); cause == engine.Conviction || cause == engine.Dispute {
+			if cause := event.Cause(later[next].Cause); cause == event.Conviction || cause == event.Dispute {
 				s.lines = append(s.lines, line{span{holds.Until, forever}, "before", hops})
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
@@ -52,8 +52,8 @@ const (
 
 // air is bytes sent.
 type air struct {
-	payload, headers, feedback, notices int64
-	byNode                              []int64
+	payload, headers, feedback, notices, sensing int64
+	byNode                                       []int64
 }
 
 // NewTrace returns an empty trace of a run. The run must be given its [Trace.Observer].
@@ -83,21 +83,21 @@ func (t *Trace) checked(at time.Duration, watcher, relay int, evidence float64) 
 	t.watch(watcher, relay).evidence.add(at.Seconds(), math.Round(100*evidence/math.Ln10)/100)
 }
 
-func (t *Trace) event(at time.Duration, node int, event engine.Event) error {
+func (t *Trace) event(at time.Duration, node int, e event.Event) error {
 	t.end = at.Seconds()
-	switch event := event.(type) {
-	case engine.Delivered:
-		total := float64(len(event.Data))
+	switch e := e.(type) {
+	case event.Delivered:
+		total := float64(len(e.Data))
 		if len(t.delivered) > 0 {
 			total += t.delivered[len(t.delivered)-1].Value
 		}
 		t.delivered.add(t.end, total)
-	case engine.Convicted:
-		if int(event.By) == node {
-			t.finish(node, int(event.Relay), ending{Kind: event.Evidence(), detail: event.Detail(), lie: event.Lie})
+	case event.Convicted:
+		if int(e.By) == node {
+			t.finish(node, int(e.Relay), ending{Kind: e.Evidence(), detail: e.Detail(), lie: e.Lie})
 		}
-	case engine.Avoided:
-		t.finish(node, int(event.Relay), ending{Kind: byAvoiding, detail: event.Detail()})
+	case event.Avoided:
+		t.finish(node, int(e.Relay), ending{Kind: byAvoiding, detail: e.Detail()})
 	}
 	return nil
 }
@@ -113,16 +113,25 @@ func (t *Trace) sent(at time.Duration, node int, wire []byte) {
 	t.end = at.Seconds()
 	bytes := int64(len(wire))
 	t.air.byNode[node] += bytes
-	if frame.IsData(wire) {
+	var sent frame.Heard
+	err := t.format.Parse(&sent, wire)
+	if sent.Class == frame.DataFrame {
 		t.dataFrames[node].add(t.end, t.end)
 		payload := int64(t.format.PayloadSize())
 		t.air.payload, t.air.headers = t.air.payload+payload, t.air.headers+bytes-payload
 		return
 	}
-	if control, err := t.format.DecodeControl(wire); err == nil {
-		switch control.Message.(type) {
+	if err == nil && sent.Class == frame.ProbeFrame {
+		t.air.sensing += bytes
+		return
+	}
+	if err == nil {
+		switch sent.Control.Message.(type) {
 		case *frame.Poll, *frame.Status:
 			t.air.feedback += bytes
+			return
+		case *frame.Advert:
+			t.air.sensing += bytes
 			return
 		}
 	}

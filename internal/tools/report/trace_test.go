@@ -7,12 +7,12 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
 func TestTraceAgreesWithTheResultAndChangesNothing(t *testing.T) {
-	for _, defence := range []engine.Defence{engine.Full, engine.Paper, engine.Receiver, engine.Marti, engine.None} {
+	for _, defence := range []trust.Defence{trust.Full, trust.Paper, trust.Receiver, trust.Marti, trust.None} {
 		s := pollutedDetour()
 		s.Defence = defence
 		trace, result := traced(t, s)
@@ -41,7 +41,7 @@ func TestTraceAgreesWithTheResultAndChangesNothing(t *testing.T) {
 
 func TestEvidenceCrossesTheThresholdAtTheConviction(t *testing.T) {
 	s := pollutedDetour()
-	s.Defence, s.Alpha = engine.Paper, 1e-20
+	s.Defence, s.Alpha = trust.Paper, 1e-20
 	trace, result := traced(t, s)
 	chart := drawingsIn(htmlOf(trace.Page(result))).Evidence
 	first := chart.Panels[0].Curves[0]

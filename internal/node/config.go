@@ -1,0 +1,91 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"example.com/awdog/internal/protocol/station"
+)
+
+// Limits and defaults.
+const (
+	minRate      = 10_000
+	maxRate      = 10_000_000_000
+	minGrace     = time.Second
+	defaultQuota = 4 << 30
+	defaultAlpha = 1e-6
+)
+
+// Config describes a node. Roster, Key, State and one of Medium and Link are required.
+type Config struct {
+	Roster string // the file that lists all nodes; changes are taken up as the node runs
+	Key    string // the file with the private key, by which the node finds itself in the roster
+	State  string // the directory for what survives a restart, and for the control socket
+
+	Medium Medium
+	// Link, if set, is used in place of Medium. The node closes it, also if it fails to start.
+	Link Link
+	// Rate is the most bits that the node sends in a second. It should be about
+	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else 2.
+	Rate int64
+
+	// Inbox is the directory for files that arrive. With neither it nor Receive, the node takes none.
+	Inbox string
+	// Quota is the most bytes that the inbox may hold. 0 means 4 GiB.
+	Quota int64
+	// Receive, if set, gets each transfer in place of the inbox, in a goroutine of its own.
+	// The sender succeeds only if it returns nil. It must return soon after ctx ends.
+	Receive func(ctx context.Context, transfer Transfer) error
+	Streams []Stream
+
+	// Alpha is the chance that noise alone makes the node challenge an honest neighbour. 0 means 1e-6.
+	Alpha float64
+	// CheckRate is the share of the time that the node checks its neighbours. 0 means 1.
+	CheckRate float64
+	// Grace is how long a transfer waits for a path when it has none. 0 means 30 s, and more below 2 Mbit/s.
+	Grace time.Duration
+
+	// Metrics, if set, is the TCP address at which /metrics and /healthz are served.
+	Metrics string
+	// Capture, if set, is a pcap file for all that the node hears and sends.
+	Capture string
+	// Adversary makes the node misbehave as a drill, in each of these ways, such as "flip=0.1".
+	Adversary []string
+	// Logger gets the node's events. nil means [slog.Default].
+	Logger *slog.Logger
+}
+
+// completed returns the configuration with its defaults, and whether it makes sense.
+func (c Config) completed() (Config, error) {
+	if c.Link != nil {
+		c.Medium = Medium{}
+	}
+	c.Rate = cmp.Or(c.Rate, c.Medium.defaultRate())
+	c.Quota, c.Grace = cmp.Or(c.Quota, defaultQuota), cmp.Or(c.Grace, station.DefaultGrace(max(c.Rate, minRate)))
+	c.Alpha, c.CheckRate = cmp.Or(c.Alpha, defaultAlpha), cmp.Or(c.CheckRate, 1)
+	c.Logger = cmp.Or(c.Logger, slog.Default())
+	return c, c.check()
+}
+
+func (c Config) check() error {
+	switch {
+	case c.Roster == "" || c.Key == "" || c.State == "":
+		return errors.New("a node needs a roster, a key and a state directory")
+	case c.Rate < minRate || c.Rate > maxRate:
+		return fmt.Errorf("the rate is %d bit/s, and must be from 10 kbit/s to 10 Gbit/s", c.Rate)
+	case c.Quota < 0:
+		return fmt.Errorf("the quota is %d, and cannot be below 0", c.Quota)
+	case c.Grace < minGrace || c.Grace > 24*time.Hour:
+		return fmt.Errorf("the grace is %v, and must be from 1s to 24h", c.Grace)
+	}
+	if c.Link == nil {
+		if err := c.Medium.check(); err != nil {
+			return err
+		}
+	}
+	return checkStreams(c.Streams)
+}

@@ -1,0 +1,180 @@
+package node
+
+import (
+	"context"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+const (
+	maxBacklog = 1024 // frames heard and not yet handled
+	takeAtOnce = 64   // of them, before the node sends again; so a flood cannot silence it
+	sendAtOnce = 32   // frames, before it listens again
+	upkeepTime = time.Second
+	farewell   = 200 * time.Millisecond // that a link has for the last frames
+)
+
+// transceiver is the side of a station that faces the medium.
+type transceiver interface {
+	Receive(now time.Duration, wire []byte)
+	Transmit(now time.Duration) ([]byte, frame.Class)
+	Wake() time.Duration
+}
+
+func (n *Node) now() time.Duration { return time.Since(n.started) }
+
+// listen moves frames from the link to the loop.
+func (n *Node) listen() {
+	// The extra byte lets a frame that is too long show.
+	buffer := make([]byte, MaxFrame+1)
+	for {
+		size, err := n.link.Receive(buffer)
+		if n.ctx.Err() != nil {
+			return
+		}
+		n.faults.set(linkFault, err)
+		if err != nil {
+			n.sleep(50 * time.Millisecond)
+			continue
+		}
+		n.counters.FramesHeard.Add(1)
+		var wire []byte
+		select {
+		case wire = <-n.spare:
+		default:
+		}
+		select {
+		case n.heard <- append(wire[:0], buffer[:size]...):
+		default:
+			n.counters.FramesDropped.Add(1)
+		}
+	}
+}
+
+// run is the loop. It alone drives the station.
+func (n *Node) run() {
+	// Closing the link frees a Send that is stuck.
+	hangUp := make(chan struct{})
+	defer close(hangUp)
+	n.workers.Go(func() {
+		<-n.ctx.Done()
+		select {
+		case <-hangUp:
+		case <-time.After(farewell):
+		}
+		_ = n.link.Close() // Nothing more is expected of it.
+	})
+	timer, upkeep := time.NewTimer(0), time.NewTicker(upkeepTime)
+	defer upkeep.Stop()
+	for {
+		select {
+		case <-n.ctx.Done():
+			n.leave()
+			return
+		case wire := <-n.heard:
+			n.take(wire)
+		case d := <-n.datagrams:
+			n.takeDatagram(d)
+		case call := <-n.calls:
+			call()
+		case <-upkeep.C:
+			n.upkeep()
+		case <-timer.C:
+		}
+		// What has been heard may answer what the node is about to ask again.
+		for range min(len(n.heard), takeAtOnce) {
+			n.take(<-n.heard)
+		}
+		for range len(n.datagrams) {
+			n.takeDatagram(<-n.datagrams)
+		}
+		n.transmit()
+		n.serveFeeders()
+		timer.Reset(n.radio.Wake() - n.now())
+	}
+}
+
+func (n *Node) take(wire []byte) {
+	n.record(wire)
+	n.radio.Receive(n.now(), wire)
+	n.dispatch()
+	select {
+	case n.spare <- wire:
+	default:
+	}
+}
+
+// transmit sends what is due.
+func (n *Node) transmit() {
+	n.dispatch()
+	for range sendAtOnce {
+		now := n.now()
+		if n.radio.Wake() > now {
+			return
+		}
+		wire, _ := n.radio.Transmit(now)
+		// Some events must be on disk before another frame leaves.
+		n.dispatch()
+		if wire == nil {
+			return
+		}
+		n.put(wire)
+	}
+}
+
+func (n *Node) put(wire []byte) {
+	err := n.link.Send(wire)
+	if n.ctx.Err() == nil {
+		n.faults.set(linkFault, err)
+	}
+	if err == nil {
+		n.record(wire)
+		n.counters.FramesSent.Add(1)
+		n.counters.BytesSent.Add(int64(len(wire)))
+	}
+}
+
+func (n *Node) upkeep() {
+	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
+	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
+	n.exportProofs()
+	n.faults.sweep()
+}
+
+// leave tells the receivers of this node's transfers that nothing more will come.
+func (n *Node) leave() {
+	n.station.Leave(n.now())
+	n.transmit()
+	n.log.Info("stopped")
+}
+
+// do runs a function in the loop, and waits for it.
+func (n *Node) do(ctx context.Context, work func()) error {
+	done := make(chan struct{})
+	select {
+	case n.calls <- func() { work(); close(done) }:
+		<-done
+		return nil
+	case <-n.ctx.Done():
+		return ErrNotRunning
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// try is do for work that can fail.
+func (n *Node) try(ctx context.Context, work func() error) (failure error) {
+	if err := n.do(ctx, func() { failure = work() }); err != nil {
+		return err
+	}
+	return failure
+}
+
+// sleep waits, unless the node stops.
+func (n *Node) sleep(wait time.Duration) {
+	select {
+	case <-time.After(wait):
+	case <-n.ctx.Done():
+	}
+}

@@ -1,0 +1,84 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// members is the current roster, behind a value that the station can keep.
+type members struct{ *roster.Roster }
+
+// key returns a node's public key, or zeros if it is not listed.
+func (m members) key(id frame.NodeID) (key state.Key) {
+	member, _ := m.ByID(id)
+	copy(key[:], member.Key)
+	return key
+}
+
+func (m members) names(ids []frame.NodeID) []string {
+	names := make([]string, len(ids))
+	for i, id := range ids {
+		names[i] = m.Name(id)
+	}
+	return names
+}
+
+// receivers finds the nodes that a flow from self is to reach.
+func (m members) receivers(self frame.NodeID, names []string) (ids []frame.NodeID, err error) {
+	for _, name := range names {
+		member, err := m.Find(name)
+		if err != nil {
+			return nil, err
+		}
+		if member.ID == self {
+			return nil, fmt.Errorf("%s is this node; name another to send to", member.Name)
+		}
+		if !slices.Contains(ids, member.ID) {
+			ids = append(ids, member.ID)
+		}
+	}
+	if len(ids) == 0 || len(ids) > frame.MaxLanes {
+		return nil, fmt.Errorf("%d nodes to send to; name from 1 to %d", len(ids), frame.MaxLanes)
+	}
+	return ids, nil
+}
+
+// reloadRoster takes up the file, or else goes on with the roster that it has.
+func (n *Node) reloadRoster() {
+	next, err := roster.Load(n.config.Roster)
+	if err == nil {
+		err = n.try(n.ctx, func() error { return n.adoptRoster(next) })
+	}
+	if n.ctx.Err() != nil {
+		return
+	}
+	if err != nil {
+		err = fmt.Errorf("the old one stays in use: %w", err)
+	}
+	n.faults.set(rosterFault, err)
+}
+
+func (n *Node) adoptRoster(next *roster.Roster) error {
+	if self, listed := next.ByKey(n.self.Key); !listed || self.ID != n.self.ID {
+		return errors.New(n.config.Roster + ": it no longer has this node's key under its id")
+	}
+	if next.Frames != n.members.Frames {
+		return errors.New(n.config.Roster + ": another frame format takes a restart of all nodes")
+	}
+	before := n.members
+	n.members.Roster = next
+	for _, member := range before.Members {
+		if id := member.ID; n.members.key(id) != before.key(id) {
+			n.station.Rekeyed(id)
+			delete(n.verdicts, id)
+		}
+	}
+	n.restoreVerdicts()
+	n.log.Info("roster", "nodes", len(next.Members))
+	return nil
+}

@@ -1,0 +1,209 @@
+// Package node is a live node: it connects a station to a link, a clock, a disk and the user.
+//
+// One goroutine, the loop (loop.go), owns the station. Others read the link, feed transfers
+// (send.go), store what arrives (receive.go) and serve the sockets. They reach the station only
+// through the loop. The node decides nothing about the protocol; the station does.
+package node
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"example.com/awdog/internal/faults/adversary"
+	"example.com/awdog/internal/fileio/filewatch"
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/node/inbox"
+	"example.com/awdog/internal/node/state"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
+	"example.com/awdog/internal/protocol/trust"
+)
+
+// ErrNotRunning means that the node has stopped, or that a client found none.
+var ErrNotRunning = errors.New("the node is not running")
+
+// Node is a running node. Its methods are safe for concurrent use.
+type Node struct {
+	config  Config
+	self    roster.Member
+	format  *frame.Format
+	log     *slog.Logger
+	started time.Time
+	link    Link
+	inbox   *inbox.Inbox
+
+	ctx       context.Context // ends when the node is closed
+	stop      context.CancelFunc
+	workers   sync.WaitGroup
+	unblock   []func() error // closed to make the workers return
+	release   []func() error // closed after that, the last first
+	closeOnce sync.Once
+	closeErr  error
+
+	calls     chan func()
+	heard     chan []byte
+	spare     chan []byte // buffers for heard
+	datagrams chan streamDatagram
+	sending   chan struct{} // has a token for each Send under way
+	counters  Counters
+	faults    faults
+
+	// Only the loop touches the rest.
+	members  members
+	store    *state.Store
+	station  *station.Station
+	radio    transceiver // the station, or the drill around it
+	capture  *capture.Live
+	feeders  []*feeder
+	incoming map[frame.FlowID]*incoming
+	verdicts map[frame.NodeID]*verdict
+}
+
+// Service is an optional part of a node, which a small binary can leave out. It returns the work
+// to run beside the node and the way to stop that, or nil for both if the configuration has no use for it.
+type Service func(n *Node, config Config) (run func(), stop func() error, err error)
+
+// Start runs a node until it is closed.
+func Start(config Config, services ...Service) (*Node, error) {
+	n := &Node{
+		link: config.Link, started: time.Now(),
+		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
+		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
+		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
+	}
+	n.ctx, n.stop = context.WithCancel(context.Background())
+	if err := n.start(config, services); err != nil {
+		if n.link != nil {
+			_ = n.link.Close() // the first error is the one to report
+		}
+		_ = n.Close()
+		return nil, err
+	}
+	return n, nil
+}
+
+func (n *Node) start(config Config, services []Service) (err error) {
+	if n.config, err = config.completed(); err != nil {
+		return err
+	}
+	rosterFile := filewatch.Before(config.Roster)
+	identity, err := n.identify()
+	if err != nil {
+		return err
+	}
+	n.log = n.config.Logger.With("node", n.self.Name)
+	n.faults.log = n.log
+	if n.store, err = state.Open(config.State, n.started); err != nil {
+		return err
+	}
+	n.release = append(n.release, n.store.Close)
+	if err := n.assemble(identity); err != nil {
+		return err
+	}
+	for _, open := range []func() error{n.openLink, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
+		if err := open(); err != nil {
+			return err
+		}
+	}
+	for _, service := range services {
+		run, stop, err := service(n, n.config)
+		if err != nil {
+			return err
+		}
+		if run != nil {
+			n.unblock = append(n.unblock, stop)
+			n.workers.Go(run)
+		}
+	}
+	n.restoreVerdicts()
+	n.log.Info("started", "rate", n.config.Rate, "nodes", len(n.members.Members), "convicted", len(n.verdicts))
+	if len(config.Adversary) > 0 {
+		n.log.Warn("drill", "adversary", config.Adversary)
+	}
+	n.workers.Go(n.run)
+	n.workers.Go(n.listen)
+	n.workers.Go(func() { rosterFile.Watch(n.ctx, n.reloadRoster) })
+	return nil
+}
+
+// identify finds the node in the roster by its key.
+func (n *Node) identify() (frame.Identity, error) {
+	key, err := roster.LoadKey(n.config.Key)
+	if err != nil {
+		return frame.Identity{}, err
+	}
+	if n.members.Roster, err = roster.Load(n.config.Roster); err != nil {
+		return frame.Identity{}, err
+	}
+	public, listed := key.Public().(ed25519.PublicKey), false
+	if n.self, listed = n.members.ByKey(public); !listed {
+		return frame.Identity{}, fmt.Errorf("%s: no node has the key in %s; add one with the key %q", n.config.Roster, n.config.Key, roster.PublicKeyText(public))
+	}
+	n.format, err = frame.NewFormat(n.members.Frames)
+	return frame.Identity{ID: n.self.ID, Key: key}, err
+}
+
+// assemble makes the station that the loop drives.
+func (n *Node) assemble(identity frame.Identity) (err error) {
+	config := station.Config{
+		Identity: identity, Roster: &n.members, Format: n.format, Rate: n.config.Rate,
+		Defence: trust.Full, Alpha: n.config.Alpha, CheckRate: n.config.CheckRate, Grace: n.config.Grace,
+		Seed: newSeed(), Secrets: rand.Reader, Start: n.store.Start,
+		Seen: func(flow frame.Flow) bool { return n.store.Seen(n.members.key(flow.Lead()), flow.Nonce) },
+	}
+	if len(n.config.Adversary) == 0 {
+		n.station, err = station.New(config)
+		n.radio = n.station
+		return err
+	}
+	drill, err := adversary.NewDrill(config, n.config.Adversary)
+	if err != nil {
+		return err
+	}
+	n.station, n.radio = drill.Station, drill
+	return nil
+}
+
+func newSeed() (seed [32]byte) {
+	_, _ = rand.Read(seed[:]) // never fails
+	return seed
+}
+
+func (n *Node) openLink() (err error) {
+	if n.link == nil {
+		n.link, err = n.config.Medium.open(n.self.Name)
+	}
+	return err
+}
+
+// Name returns the node's name in the roster.
+func (n *Node) Name() string { return n.self.Name }
+
+// Log returns the logger that the node's events go to.
+func (n *Node) Log() *slog.Logger { return n.log }
+
+// Counters returns the node's running totals.
+func (n *Node) Counters() *Counters { return &n.counters }
+
+// Close stops the node, and waits until it has.
+func (n *Node) Close() error {
+	n.closeOnce.Do(func() {
+		n.stop()
+		for _, unblock := range n.unblock {
+			_ = unblock() // a listener has nothing to lose
+		}
+		n.workers.Wait()
+		for _, release := range slices.Backward(n.release) {
+			n.closeErr = errors.Join(n.closeErr, release())
+		}
+	})
+	return n.closeErr
+}

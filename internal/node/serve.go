@@ -1,0 +1,55 @@
+package node
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node/control"
+)
+
+func (n *Node) openControl() error {
+	listener, err := control.Listen(n.config.State)
+	if err != nil {
+		return fmt.Errorf("control socket: %w", err)
+	}
+	n.unblock = append(n.unblock, listener.Close)
+	n.workers.Go(func() { listener.Serve(n.ctx, n.answer) })
+	return nil
+}
+
+func (n *Node) answer(ctx context.Context, request control.Request, body io.Reader) (reply control.Reply) {
+	var err error
+	if reply.Result, err = n.carryOut(ctx, request, body); err == nil {
+		return reply
+	}
+	if n.ctx.Err() != nil {
+		err = fmt.Errorf("%w: it was stopped before it had finished", ErrNotRunning)
+	}
+	reply.Error = err.Error()
+	for _, kind := range errorKinds {
+		if errors.Is(err, kind) {
+			reply.Kind = kind.Error()
+		}
+	}
+	return reply
+}
+
+func (n *Node) carryOut(ctx context.Context, request control.Request, body io.Reader) (json.RawMessage, error) {
+	switch {
+	case request.Verb == sendVerb:
+		return nil, n.sendFile(ctx, string(request.Name), max(request.Size, -1), body, request.Nodes)
+	case request.Verb == pardonVerb && len(request.Nodes) == 1:
+		return nil, n.Pardon(ctx, request.Nodes[0])
+	case request.Verb == statusVerb:
+		status, err := n.Status(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return json.Marshal(status)
+	}
+	return nil, fmt.Errorf("the running node does not know the request %s; restart it with this version", input.Quote(request.Verb))
+}

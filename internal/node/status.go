@@ -1,0 +1,123 @@
+package node
+
+import (
+	"context"
+	"encoding/hex"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+)
+
+const statusVersion = 1
+
+// Status is a node's view of the mesh. Its JSON is what awdog status --json prints.
+type Status struct {
+	Version    int         `json:"version"`
+	Node       string      `json:"node"`
+	Started    time.Time   `json:"started"`
+	Faults     []string    `json:"faults"` // what is wrong with the node itself
+	Neighbours []Neighbour `json:"neighbours"`
+	Reachable  []string    `json:"reachable"` // the nodes to which it has a path
+	Flows      []Flow      `json:"flows"`
+	Convicted  []Verdict   `json:"convicted"` // by a proof
+	Avoided    []Verdict   `json:"avoided"`   // by this node, without one
+}
+
+// Neighbour is a node that hears this one, and is heard by it.
+type Neighbour struct {
+	Node          string  `json:"node"`
+	QualityIn     float64 `json:"quality_in"`  // the share of its frames that arrive here whole
+	QualityOut    float64 `json:"quality_out"` // the share of this node's that arrive there
+	Rating        float64 `json:"rating"`      // 1 for trusted, lower after stalls, 0 for convicted or avoided
+	CheckedFrames int     `json:"checked_frames"`
+}
+
+// Flow is a transfer or a stream that this node takes part in, or lately did.
+type Flow struct {
+	ID          string   `json:"id"`
+	From        string   `json:"from"`
+	To          []string `json:"to"`
+	Members     []string `json:"members"`     // under the current plan
+	Mode        string   `json:"mode"`        // spread, single or plain
+	Generations int64    `json:"generations"` // confirmed so far
+	Ended       bool     `json:"ended"`
+	// Name and Bytes are known at its ends, while it runs. The sender chose the name.
+	Name  string `json:"name,omitempty"`
+	Bytes int64  `json:"bytes,omitempty"`
+}
+
+// Verdict is what a node holds against another.
+type Verdict struct {
+	Node     string `json:"node"`
+	By       string `json:"by"`       // who found it out
+	Evidence string `json:"evidence"` // "proof", or else the grounds for avoiding it
+	Detail   string `json:"detail"`   // the same in words
+	// PollutedFrames is how many frames the evidence shows to be polluted. Only a simulation knows of all.
+	PollutedFrames int       `json:"polluted_frames"`
+	Time           time.Time `json:"time,omitzero"`   // at which this node learnt of the proof
+	Proof          string    `json:"proof,omitempty"` // a file for awdog verify
+}
+
+// Status returns what the node knows now.
+func (n *Node) Status(ctx context.Context) (status Status, err error) {
+	err = n.do(ctx, func() { status = n.status() })
+	return status, err
+}
+
+func (n *Node) status() Status {
+	status := Status{
+		Version: statusVersion, Node: n.self.Name, Started: n.started.UTC().Truncate(time.Second), Faults: n.faults.list(),
+		Neighbours: n.neighbours(), Reachable: n.members.names(n.station.Reachable()), Flows: n.flows(),
+		Convicted: []Verdict{}, Avoided: []Verdict{},
+	}
+	slices.Sort(status.Reachable)
+	for _, member := range n.members.Members {
+		if v := n.verdicts[member.ID]; v != nil {
+			verdict := event.Convicted{Proof: v.Proof, Lie: v.lie}
+			status.Convicted = append(status.Convicted, Verdict{
+				Node: member.Name, By: n.members.Name(v.Proof.Finder), Evidence: verdict.Evidence(), Detail: verdict.Detail(),
+				PollutedFrames: 1, Time: v.At, Proof: v.file, // a proof is about one frame
+			})
+		} else if grounds, avoided := n.station.Avoids(member.ID); avoided {
+			status.Avoided = append(status.Avoided, Verdict{
+				Node: member.Name, By: n.self.Name, Evidence: grounds.String(), Detail: event.Avoided{Grounds: grounds}.Detail(),
+			})
+		}
+	}
+	return status
+}
+
+func (n *Node) neighbours() []Neighbour {
+	round := func(share float64) float64 { return math.Round(share*100) / 100 }
+	neighbours, checks := []Neighbour{}, maps.Collect(n.station.Checks())
+	for _, link := range n.station.Graph().From(n.self.ID) {
+		neighbours = append(neighbours, Neighbour{
+			Node: n.members.Name(link.To), QualityIn: round(n.station.Graph().Link(link.To, n.self.ID).Data), QualityOut: round(link.Data),
+			Rating: round(n.station.Rating(n.now(), link.To)), CheckedFrames: checks[link.To],
+		})
+	}
+	return neighbours
+}
+
+func (n *Node) flows() []Flow {
+	flows := []Flow{}
+	for _, summary := range n.station.Flows() {
+		plan, id := summary.Plan, summary.Plan.Flow.ID()
+		flow := Flow{
+			ID: hex.EncodeToString(id[:]), From: n.members.Name(plan.Flow.Lead()), To: n.members.names(plan.Flow.Receivers),
+			Members: n.members.names(plan.Members()), Mode: plan.Mode.String(), Generations: int64(summary.Confirmed), Ended: summary.Over,
+		}
+		if out := summary.Outgoing; out != nil {
+			flow.Name, flow.Bytes = out.Name, out.Bytes
+		} else if in := n.incoming[id]; in != nil {
+			flow.Name, flow.Bytes = in.name, in.bytes
+		}
+		flows = append(flows, flow)
+	}
+	slices.SortFunc(flows, func(a, b Flow) int { return strings.Compare(a.ID, b.ID) })
+	return flows
+}

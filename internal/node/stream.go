@@ -1,0 +1,147 @@
+package node
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node/datagram"
+	"example.com/awdog/internal/protocol/envelope"
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/station"
+)
+
+const (
+	maxInlets    = 8
+	defaultDelay = 10 * time.Millisecond
+)
+
+// Stream carries UDP datagrams from a port at one node to an address at others, whole
+// and in order. It has Listen and To at the sending node, and Deliver at the receiving ones.
+type Stream struct {
+	Name string // the same at both ends
+
+	Listen string        // the UDP address that takes the datagrams, such as 127.0.0.1:5000
+	To     []string      // the receiving nodes
+	Delay  time.Duration // for which a datagram waits for others to go with; 0 means 10 ms
+
+	Deliver string   // the UDP address to send them to
+	From    []string // the nodes that may send; empty for all in the roster
+}
+
+func (s Stream) check() error {
+	switch sends := s.Listen != ""; {
+	case s.Name == "" || len(s.Name) > envelope.MaxName:
+		return fmt.Errorf("a stream's name has from 1 to %d bytes", envelope.MaxName)
+	case sends == (s.Deliver != "") || sends != (len(s.To) > 0):
+		return errors.New("a stream has either listen and to, or deliver")
+	case sends && len(s.From) > 0 || !sends && s.Delay != 0:
+		return errors.New("from goes with deliver, and delay with listen")
+	case s.Delay < 0 || s.Delay > station.KeepAlive:
+		return fmt.Errorf("the delay is %v, and can be at most %v", s.Delay, station.KeepAlive)
+	}
+	return nil
+}
+
+func checkStreams(streams []Stream) error {
+	inlets := 0
+	for i, s := range streams {
+		if err := s.check(); err != nil {
+			return fmt.Errorf("stream %s: %w", input.Quote(s.Name), err)
+		}
+		if slices.ContainsFunc(streams[:i], func(t Stream) bool { return t.Name == s.Name && (t.Listen == "") == (s.Listen == "") }) {
+			return fmt.Errorf("two streams are called %s", input.Quote(s.Name))
+		}
+		if s.Listen != "" {
+			inlets++
+		}
+	}
+	if inlets > maxInlets {
+		return fmt.Errorf("%d streams listen; the limit is %d", inlets, maxInlets)
+	}
+	return nil
+}
+
+func (n *Node) openStreams() error {
+	for _, s := range n.config.Streams {
+		if err := n.openStream(s); err != nil {
+			return fmt.Errorf("stream %s: %w", input.Quote(s.Name), err)
+		}
+	}
+	return nil
+}
+
+func (n *Node) openStream(s Stream) error {
+	if s.Listen == "" {
+		for _, name := range s.From {
+			if _, err := n.members.Find(name); err != nil {
+				return err
+			}
+		}
+		_, err := net.ResolveUDPAddr("udp", s.Deliver)
+		return err
+	}
+	receivers, err := n.members.receivers(n.self.ID, s.To)
+	if err != nil {
+		return err
+	}
+	stream, err := n.station.OpenStream(s.Name, receivers, cmp.Or(s.Delay, defaultDelay))
+	if err != nil {
+		return err
+	}
+	inlet, err := datagram.Listen(s.Listen)
+	if err != nil {
+		return err
+	}
+	n.unblock = append(n.unblock, inlet.Close)
+	n.workers.Go(func() {
+		inlet.Run(func(data []byte) {
+			select {
+			case n.datagrams <- streamDatagram{stream, data}:
+			case <-n.ctx.Done():
+			}
+		}, n.dropDatagram)
+	})
+	return nil
+}
+
+// streamDatagram is on its way from a stream's port to the loop.
+type streamDatagram struct {
+	stream *station.Stream
+	data   []byte
+}
+
+func (n *Node) takeDatagram(d streamDatagram) {
+	if !d.stream.Send(n.now(), d.data) {
+		n.dropDatagram()
+	}
+}
+
+func (n *Node) dropDatagram() { n.counters.DatagramsDropped.Add(1) }
+
+func (n *Node) endStreamFlow(e event.StreamFlowEnded) {
+	if !e.Failed {
+		n.counters.TransfersSent.Add(1)
+		return
+	}
+	n.counters.TransfersFailed.Add(1)
+	n.log.Warn("interrupted", "stream", e.Stream, "error", n.explainFailure(e.Err, e.Abandoned, len(e.Abandoned)))
+}
+
+func (n *Node) deliverStream(transfer Transfer) error {
+	for _, s := range n.config.Streams {
+		if s.Name != transfer.Name || s.Deliver == "" || len(s.From) > 0 && !slices.Contains(s.From, transfer.From) {
+			continue
+		}
+		to, err := net.ResolveUDPAddr("udp", s.Deliver)
+		if err != nil {
+			return err
+		}
+		return datagram.Deliver(transfer, to, n.dropDatagram)
+	}
+	return errors.New("no stream here delivers that name from that node")
+}

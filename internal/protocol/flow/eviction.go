@@ -1,0 +1,96 @@
+package flow
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// Limits that bound a node's memory, whatever members send.
+const (
+	maxFlows        = 256
+	maxFlowsPerLead = 16
+	maxEndedKept    = 2 // flows that are over, and still have their frames
+)
+
+// makeRoom drops a flow if a lead can have no further one. It takes another lead's
+// only if that has ended or has more than its share, so that no lead shuts out another.
+func (t *Table) makeRoom(lead frame.NodeID) bool {
+	counts := make(map[frame.NodeID]int)
+	for _, f := range t.flows {
+		counts[f.Spec().Lead()]++
+	}
+	if counts[lead] < maxFlowsPerLead && len(t.flows) < maxFlows {
+		return true
+	}
+	yields := func(f *Flow) bool {
+		other := f.Spec().Lead()
+		switch {
+		case f.feeding():
+			return false
+		case other == lead:
+			return true
+		case counts[lead] >= maxFlowsPerLead:
+			return false
+		}
+		return f.Forwarder.Over() || counts[other] > counts[lead]+1
+	}
+	var stalest *Flow
+	for _, f := range t.flows {
+		if yields(f) && (stalest == nil || f.staler(stalest)) {
+			stalest = f
+		}
+	}
+	if stalest != nil {
+		t.drop(stalest)
+	}
+	return stalest != nil
+}
+
+// feeding reports whether the node is a source of a flow that still runs. Such a flow is never evicted.
+func (f *Flow) feeding() bool { return f.source != nil && !f.Forwarder.Over() }
+
+func (f *Flow) staler(other *Flow) bool {
+	if f.Forwarder.Over() != other.Forwarder.Over() {
+		return f.Forwarder.Over()
+	}
+	return f.movedAt < other.movedAt
+}
+
+func (t *Table) drop(dropped *Flow) {
+	t.flows = slices.DeleteFunc(t.flows, func(f *Flow) bool { return f == dropped })
+	if dropped.sink != nil {
+		dropped.sink.lose()
+	}
+}
+
+// Restarted drops the flows that a node led before the given start, and notes in
+// the others that it cannot answer for what it sent.
+func (t *Table) Restarted(node frame.NodeID, start uint32) {
+	for _, f := range slices.Clone(t.flows) {
+		if f.Spec().Lead() == node && f.Spec().Nonce.Start() < start {
+			t.drop(f)
+		} else {
+			f.Forwarder.Restarted(node)
+		}
+	}
+}
+
+// Expire forgets the flows that have not moved for the given time, except those
+// that this node still feeds. Of the ended flows, only the latest keep their frames.
+func (t *Table) Expire(idle time.Duration) {
+	var ended []*Flow
+	for _, f := range slices.Clone(t.flows) {
+		if t.node.Now-f.movedAt > idle && !f.feeding() {
+			t.drop(f)
+		} else if f.Forwarder.Over() && f.Forwarder.HasFrames() {
+			ended = append(ended, f)
+		}
+	}
+	slices.SortFunc(ended, func(a, b *Flow) int { return cmp.Compare(b.movedAt, a.movedAt) })
+	for _, f := range ended[min(len(ended), maxEndedKept):] {
+		f.Forwarder.DropFrames()
+	}
+}

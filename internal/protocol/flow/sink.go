@@ -1,0 +1,161 @@
+package flow
+
+import (
+	"example.com/awdog/internal/coding/rlnc"
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/local"
+)
+
+// sink decodes a flow at one of its receivers, and hands over in order what the sources sealed.
+type sink struct {
+	node      *local.Node
+	flow      *Flow
+	forwarder *forward.Forwarder
+
+	lane    int
+	next    uint32                       // the first generation not handed over
+	decoded map[uint32][]event.Delivered // later ones, which wait their turn
+	pending []piece                      // handed over, and not confirmed by the driver
+	ended   int                          // sources whose last data was confirmed
+	failed  bool                         // a seal did not match, under this plan
+	refusal frame.Refusal
+	decoder *rlnc.Decoder
+}
+
+type piece struct {
+	generation uint32
+	last       bool
+}
+
+// Confirm tells a receiver that its oldest [event.Delivered] is dealt with.
+// The source is told only then, so a slow reader slows the flow.
+func (f *Flow) Confirm() {
+	s := f.sink
+	if s == nil || len(s.pending) == 0 {
+		return
+	}
+	oldest := s.pending[0]
+	s.pending = s.pending[1:]
+	if oldest.last {
+		s.ended++
+	}
+	if s.confirmed() > oldest.generation {
+		s.acknowledge()
+	}
+}
+
+// Refuse ends a flow at its receiver, and tells the lead why.
+func (f *Flow) Refuse(refusal frame.Refusal) {
+	if f.sink != nil {
+		f.sink.refusal = refusal
+		f.sink.acknowledge()
+	}
+}
+
+func (s *sink) has(generation uint32) bool {
+	_, waiting := s.decoded[generation]
+	return waiting || generation < s.next
+}
+
+func (s *sink) done() bool { return s.ended == len(s.flow.Spec().Sources) }
+
+// open reports whether the receiver still wants data.
+func (s *sink) open() bool { return s.refusal == 0 && !s.done() }
+
+func (s *sink) planned() bool {
+	return s.forwarder.Plan.Epoch > 0 && s.forwarder.Lanes[s.lane].Has(s.node.Self())
+}
+
+func (s *sink) restart() {
+	s.failed = false
+	// A flow that the node knew before a restart may be a replay, and must not be delivered twice.
+	if s.open() && s.forwarder.LostFrames {
+		s.refusal = frame.Forgotten
+	}
+	// The start of the data will not come again.
+	if s.open() && s.forwarder.Plan.Base > s.next {
+		s.refusal = frame.Forgotten
+	}
+	if s.planned() {
+		s.acknowledge()
+	} else {
+		s.lose()
+	}
+}
+
+func (s *sink) lose() {
+	if s.open() {
+		s.refusal = frame.Forgotten
+		s.node.Emit(event.Lost{Flow: s.forwarder.ID})
+	}
+}
+
+// confirmed returns the first generation that the driver has not dealt with.
+func (s *sink) confirmed() uint32 {
+	if len(s.pending) > 0 {
+		return s.pending[0].generation
+	}
+	return s.next
+}
+
+func (s *sink) acknowledge() {
+	if !s.planned() {
+		return
+	}
+	ack := &frame.Ack{Round: s.forwarder.Round(s.confirmed()), Failed: s.failed, Done: s.done(), Busy: len(s.pending) > 0, Refusal: s.refusal}
+	s.flow.announce(s.forwarder.Lanes[s.lane:s.lane+1], ack)
+}
+
+// decode solves a generation if all of it is here.
+func (s *sink) decode(g *forward.Generation) {
+	if !s.open() || s.has(g.Index) || !g.Decodable() {
+		return
+	}
+	shares, sealed := s.solve(g)
+	// This is the first promise: nothing is handed over that its source did not seal.
+	if !sealed && s.node.Defence.Seals() {
+		if !s.failed {
+			s.failed = true
+			s.acknowledge()
+		}
+		return
+	}
+	if s.decoded == nil {
+		s.decoded = make(map[uint32][]event.Delivered)
+	}
+	s.decoded[g.Index] = shares
+	for ; s.has(s.next); s.next++ {
+		for _, share := range s.decoded[s.next] {
+			s.node.Emit(share)
+			s.pending = append(s.pending, piece{s.next, share.Last})
+		}
+		delete(s.decoded, s.next)
+	}
+}
+
+// solve returns each source's share of a generation, and whether all match their seals.
+func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bool) {
+	if s.decoder == nil {
+		s.decoder = rlnc.NewDecoder(s.node.Format.PayloadSize())
+	}
+	s.decoder.Reset()
+	for packet := range g.Inputs() {
+		s.decoder.Add(packet)
+	}
+	spec := s.flow.Spec()
+	sealed = true
+	for i, manifest := range g.Manifests {
+		if manifest == nil {
+			continue
+		}
+		first, _ := g.Columns(i)
+		share := event.Delivered{Flow: s.forwarder.ID, Source: spec.Sources[i], Data: make([]byte, manifest.Length), Last: manifest.Last}
+		if !s.decoder.Solve(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
+			sealed = false
+		}
+		shares = append(shares, share)
+	}
+	return shares, sealed
+}

@@ -1,0 +1,201 @@
+package flow
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/local"
+	"example.com/awdog/internal/protocol/reliable"
+)
+
+// maxEarly is how many notices a node keeps that came ahead of their plan.
+const maxEarly = 64
+
+// Table holds a node's flows.
+type Table struct {
+	// Grace is how long a lead waits for a path when there is none.
+	Grace time.Duration
+	// Seen, if set, reports whether the node has joined a flow before, also before a restart.
+	Seen func(frame.Flow) bool
+	// Hunt is told of each frame that a source's fingerprints show to be polluted.
+	Hunt func(g *forward.Generation, header *frame.Header)
+
+	node  *local.Node
+	store forward.Store
+	flows []*Flow // the one that sent last comes last
+	early []earlyNotice
+}
+
+// earlyNotice overtook the plan that it belongs to.
+type earlyNotice struct {
+	origin frame.NodeID
+	notice frame.Notice
+}
+
+// NewTable returns a table with no flows.
+func NewTable(node *local.Node) *Table { return &Table{node: node} }
+
+// All returns the flows. The table owns the slice.
+func (t *Table) All() []*Flow { return t.flows }
+
+// Find returns a flow, or nil.
+func (t *Table) Find(id frame.FlowID) *Flow {
+	for _, f := range t.flows {
+		if f.Forwarder.ID == id {
+			return f
+		}
+	}
+	return nil
+}
+
+// Open makes this node a source of a flow. Every source opens it, and the lead then plans it.
+func (t *Table) Open(spec frame.Flow) (*Flow, error) {
+	index := slices.Index(spec.Sources, t.node.Self())
+	if !spec.Valid() || index < 0 {
+		return nil, errors.New("not a flow from this node")
+	}
+	f := t.Find(spec.ID())
+	if f == nil {
+		f = t.add(spec)
+	}
+	if f == nil || f.source != nil {
+		return nil, errors.New("the flow is open already, or there are too many")
+	}
+	f.source = &source{node: t.node, flow: f, forwarder: f.Forwarder, index: index}
+	f.Forwarder.BecomeSource(index)
+	if index == 0 {
+		f.lead = newLead(f)
+		f.lead.replan(event.Start)
+	}
+	return f, nil
+}
+
+func (t *Table) add(spec frame.Flow) *Flow {
+	if !t.makeRoom(spec.Lead()) {
+		return nil
+	}
+	f := newFlow(t, spec)
+	t.flows = append(t.flows, f)
+	t.node.Emit(event.Joined{Flow: spec})
+	return f
+}
+
+// TakeNotice handles a plan, a manifest, an acknowledgement or a stall notice.
+func (t *Table) TakeNotice(origin frame.NodeID, notice frame.Notice) {
+	switch notice := notice.(type) {
+	case *frame.Plan:
+		t.takePlan(origin, notice)
+	case *frame.Manifest:
+		if f := t.underPlan(origin, notice, notice.Round); f != nil {
+			f.takeManifest(origin, notice)
+		}
+	case *frame.Ack:
+		if f := t.underPlan(origin, notice, notice.Round); f != nil {
+			f.takeAck(origin, notice)
+		}
+	case *frame.Stall:
+		if f := t.underPlan(origin, notice, notice.Round); f != nil && f.lead != nil {
+			f.lead.takeStall(origin, notice)
+		}
+	}
+}
+
+// underPlan returns the flow whose current plan a notice belongs to. It keeps a
+// notice of a later plan until that comes.
+func (t *Table) underPlan(origin frame.NodeID, notice frame.Notice, round frame.Round) *Flow {
+	f := t.Find(round.Flow)
+	if f == nil || round.Epoch > f.Forwarder.Plan.Epoch {
+		t.early = reliable.Shed(append(t.early, earlyNotice{origin, notice}), maxEarly, func(e earlyNotice) frame.NodeID { return e.origin })
+		return nil
+	}
+	// Epoch 0 is the wait for the first plan, which has no lanes.
+	if round.Epoch == 0 || round.Epoch < f.Forwarder.Plan.Epoch {
+		return nil
+	}
+	return f
+}
+
+func (t *Table) takePlan(origin frame.NodeID, plan *frame.Plan) {
+	// Only the lead chooses a flow's members.
+	if origin != plan.Flow.Lead() {
+		return
+	}
+	f := t.Find(plan.Flow.ID())
+	if f == nil && slices.Contains(plan.Members(), t.node.Self()) {
+		f = t.add(plan.Flow)
+	}
+	if f == nil {
+		return
+	}
+	// A replayed plan must not undo a later one.
+	if plan.Epoch <= f.Forwarder.Plan.Epoch {
+		return
+	}
+	f.adopt(plan)
+	early := t.early
+	t.early = nil
+	for _, e := range early {
+		t.TakeNotice(e.origin, e.notice)
+	}
+}
+
+// Reclaim frees the memory of retired generations. It must not be called in the midst of a frame.
+func (t *Table) Reclaim() { t.store.Reclaim() }
+
+// CheckStalls acts on the flows whose time has run out.
+func (t *Table) CheckStalls() {
+	for _, f := range t.flows {
+		f.checkStall()
+	}
+}
+
+// Transmit returns the next status, or else the next frame of the flow whose turn it is, or nil.
+func (t *Table) Transmit() ([]byte, frame.Class) {
+	for _, f := range t.flows {
+		if status := f.Forwarder.DueStatus(); status != nil {
+			return t.node.Encode(status), frame.ControlFrame
+		}
+	}
+	for i, f := range t.flows {
+		if wire, class := f.Forwarder.Transmit(); wire != nil {
+			t.flows = append(slices.Delete(t.flows, i, i+1), f)
+			return wire, class
+		}
+	}
+	return nil, frame.NoFrame
+}
+
+// Wake returns the time from which CheckStalls or Transmit has work.
+func (t *Table) Wake() time.Duration {
+	wake := local.Never
+	for _, f := range t.flows {
+		wake = min(wake, f.stallWake(), f.Forwarder.Wake())
+	}
+	return wake
+}
+
+// HasEnd reports whether a node is a source or a receiver of one of the flows.
+func (t *Table) HasEnd(node frame.NodeID) bool {
+	return slices.ContainsFunc(t.flows, func(f *Flow) bool { return f.Spec().HasEnd(node) })
+}
+
+// Peers yields the nodes next to this one on the paths of the flows that are under way, some more than once.
+func (t *Table) Peers(yield func(frame.NodeID) bool) {
+	self := t.node.Self()
+	for _, f := range t.flows {
+		for _, r := range f.Forwarder.Roles {
+			if f.Forwarder.Progress[r.Index].Done {
+				continue
+			}
+			for _, member := range f.Forwarder.Members {
+				if r.Lane.Adjacent(self, member) && !yield(member) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,246 @@
+// Package forward moves the packets of a flow across one node.
+//
+// A [Forwarder] follows a plan that package flow gives it, and keeps a [Generation] for each
+// group of packets in flight. A frame from a parent is screened against the sources' manifests
+// (screen.go), and becomes an input. The node mixes its inputs into new frames (mix.go), in
+// bursts (sender.go), until the status frames of its children show that they hold all that it
+// does (status.go). It keeps the frames for a while longer, since it must answer for them.
+package forward
+
+import (
+	"iter"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/local"
+	"example.com/awdog/internal/protocol/route"
+)
+
+// Window is how many generations a source may have in flight. All nodes must agree on it.
+const Window = 8
+
+// Owner is the rest of a node's part in a flow.
+type Owner interface {
+	// Originals yields the node's own payloads of a generation, each with its column.
+	Originals(generation uint32) iter.Seq2[int, []byte]
+	// Gained is told when a generation may have become decodable.
+	Gained(g *Generation)
+	// Decoded reports whether the node is a receiver that has decoded the generation.
+	Decoded(generation uint32) bool
+	// Polluted is told of a frame that failed the screening under a plan that hunts.
+	Polluted(g *Generation, header *frame.Header)
+}
+
+// Forwarder is one node's share in moving a flow's packets.
+type Forwarder struct {
+	ID      frame.FlowID
+	Plan    *frame.Plan // of epoch 0, with no lanes, until the first arrives
+	Lanes   []route.Lane
+	Members []frame.NodeID
+	Roles   []*Role // on the lanes that this node is on
+
+	// Progress has an entry for each receiver.
+	Progress []Progress
+	// Paused stops all sending, while the plan has a member that this node will not work with.
+	Paused bool
+	// LostFrames means that the node may have sent frames of which it has no record.
+	// A citation of a frame that it does not know then shows nothing.
+	LostFrames bool
+
+	node  *local.Node
+	store *Store
+	owner Owner
+
+	sourceIndex int // of this node among the flow's sources, or -1
+	screenKey   frame.Key
+	ends        []int64       // each source's last generation, or -1 until that is known
+	generations []*Generation // in order; confirmed ones stay for a while, for challenges
+	// restarts has, for each member that restarted, the last plan for whose frames it cannot answer.
+	restarts map[frame.NodeID]uint32
+}
+
+// Progress is what a receiver has acknowledged.
+type Progress struct {
+	Confirmed uint32 // generations; never falls
+	HasPlan   bool   // it has acknowledged the current plan
+	Done      bool
+}
+
+// Role is a node's place on one lane.
+type Role struct {
+	Lane  route.Lane
+	Index int // of the lane
+
+	children []child
+	heard    float64   // the chance that some child gets a frame
+	carries  frame.Set // the sources whose packets should pass here
+}
+
+// child is a neighbour that takes this node's frames as inputs.
+type child struct {
+	link      route.Link
+	exchanges float64 // tries that a poll and its answer take
+}
+
+// New returns a forwarder that waits for its first plan.
+func New(node *local.Node, store *Store, spec frame.Flow, owner Owner) *Forwarder {
+	return &Forwarder{
+		ID: spec.ID(), Plan: &frame.Plan{Flow: spec}, Progress: make([]Progress, len(spec.Receivers)),
+		node: node, store: store, owner: owner,
+		sourceIndex: -1, ends: slices.Repeat([]int64{-1}, len(spec.Sources)),
+	}
+}
+
+// BecomeSource makes the forwarder ask its owner for the packets of the flow's index-th source.
+func (f *Forwarder) BecomeSource(index int) { f.sourceIndex = index }
+
+// Adopt starts over under a new plan. What the node holds waits to be screened again.
+func (f *Forwarder) Adopt(plan *frame.Plan) {
+	f.Plan, f.Lanes, f.Members, f.Roles = plan, f.node.Graph.Lanes(plan), plan.Members(), nil
+	f.screenKey = frame.NewKey(plan.ScreenKey, f.node.Format.PacketSize())
+	for i, lane := range f.Lanes {
+		f.Progress[i].HasPlan = false
+		f.Progress[i].Confirmed = max(f.Progress[i].Confirmed, plan.Base)
+		if lane.Has(f.node.Self()) {
+			f.Roles = append(f.Roles, f.newRole(i))
+		}
+	}
+	for _, g := range f.generations {
+		g.suspend()
+	}
+	f.Retire()
+	f.Paused = false
+}
+
+func (f *Forwarder) newRole(index int) *Role {
+	self, sources := f.node.Self(), f.Plan.Flow.Sources
+	r := &Role{Lane: f.Lanes[index], Index: index}
+	for _, link := range f.node.Graph.From(self) {
+		if r.Lane.Feeds(self, link.To) {
+			r.children = append(r.children, child{link, f.node.Graph.Exchanges(self, link.To)})
+			r.heard += float64((1 - r.heard) * link.Data)
+		}
+	}
+	for i, source := range sources {
+		if r.Lane.Passes(source, self) {
+			r.carries.Add(i)
+		}
+	}
+	// Beside the best paths, anything may be overheard.
+	if r.carries == 0 {
+		r.carries = 1<<len(sources) - 1
+	}
+	return r
+}
+
+// Round names a generation under the current plan.
+func (f *Forwarder) Round(generation uint32) frame.Round {
+	return frame.Round{Flow: f.ID, Epoch: f.Plan.Epoch, Generation: generation}
+}
+
+// HasMember reports whether the current plan includes a node.
+func (f *Forwarder) HasMember(node frame.NodeID) bool { return slices.Contains(f.Members, node) }
+
+// Feeds reports whether child takes parent's frames as inputs on some lane.
+func (f *Forwarder) Feeds(parent, child frame.NodeID) bool {
+	return slices.ContainsFunc(f.Lanes, func(lane route.Lane) bool { return lane.Feeds(parent, child) })
+}
+
+// Base returns the first generation that one of this node's lanes still needs.
+func (f *Forwarder) Base() uint32 {
+	base := f.Plan.Base
+	for i, r := range f.Roles {
+		if confirmed := f.Progress[r.Index].Confirmed; i == 0 || confirmed < base {
+			base = confirmed
+		}
+	}
+	return base
+}
+
+// Over reports whether none of this node's lanes needs anything more.
+func (f *Forwarder) Over() bool {
+	return f.Plan.Epoch > 0 && !slices.ContainsFunc(f.Roles, func(r *Role) bool { return !f.Progress[r.Index].Done })
+}
+
+// Find returns a generation of which the node has kept a record, or nil.
+func (f *Forwarder) Find(index uint32) *Generation {
+	for _, g := range f.generations {
+		if g.Index == index {
+			return g
+		}
+	}
+	return nil
+}
+
+// open is Find, and starts the record of a generation that may be in flight.
+func (f *Forwarder) open(index uint32) *Generation {
+	if g := f.Find(index); g != nil {
+		return g
+	}
+	if len(f.Roles) == 0 {
+		return nil
+	}
+	// A retired generation stays so. A new record of it would lack the frames that the node
+	// sent, and an honest child that cites those would seem to have made them up.
+	base := f.Base()
+	if index < base {
+		return nil
+	}
+	// No source runs so far ahead, and a member must not make the node keep more.
+	if index-base >= 2*Window {
+		return nil
+	}
+	g, at := newGeneration(f, index), 0
+	for at < len(f.generations) && f.generations[at].Index < index {
+		at++
+	}
+	f.generations = slices.Insert(f.generations, at, g)
+	return g
+}
+
+// Retire lets go of the generations that were confirmed a window ago.
+func (f *Forwarder) Retire() {
+	base := f.Base()
+	f.generations = slices.DeleteFunc(f.generations, func(g *Generation) bool {
+		old := g.Index < base && base-g.Index > Window
+		if old {
+			f.store.retired = append(f.store.retired, g)
+		}
+		return old
+	})
+}
+
+// HasFrames reports whether the node keeps any frames of the flow.
+func (f *Forwarder) HasFrames() bool { return f.generations != nil }
+
+// DropFrames lets go of all the frames of a flow that is over.
+func (f *Forwarder) DropFrames() { f.generations, f.LostFrames = nil, true }
+
+// Restarted notes that a member cannot answer for what it has sent so far.
+func (f *Forwarder) Restarted(member frame.NodeID) {
+	if f.restarts == nil {
+		f.restarts = make(map[frame.NodeID]uint32)
+	}
+	f.restarts[member] = f.Plan.Epoch
+}
+
+// SentBeforeRestart reports whether a frame's sender has restarted since.
+func (f *Forwarder) SentBeforeRestart(header *frame.Header) bool {
+	epoch, restarted := f.restarts[header.Sender]
+	return restarted && header.Epoch <= epoch
+}
+
+// Wake returns the time from which the forwarder has something to send.
+func (f *Forwarder) Wake() time.Duration {
+	wake := local.Never
+	if f.Paused {
+		return wake
+	}
+	for _, g := range f.generations {
+		for _, s := range g.senders {
+			wake = min(wake, s.wake())
+		}
+	}
+	return wake
+}

@@ -1,0 +1,118 @@
+package forward
+
+import (
+	"slices"
+
+	"example.com/awdog/internal/coding/rlnc"
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// maxRepeats is how many statuses should have arrived, before a node stops repeating one.
+const maxRepeats = 30
+
+// about returns the generation that a neighbour's poll or status is about, or nil if it does not count.
+func (f *Forwarder) about(control *frame.Control, round frame.Round) *Generation {
+	// Under another plan, the nodes after the signer are others.
+	if round.Epoch != f.Plan.Epoch {
+		return nil
+	}
+	if !f.HasMember(control.Signer) {
+		return nil
+	}
+	// A forged status would stop a parent from sending.
+	if !control.Authentic(f.node.Roster) {
+		return nil
+	}
+	return f.open(round.Generation)
+}
+
+// TakePoll makes a status due, if a parent asks this node for one.
+func (f *Forwarder) TakePoll(control *frame.Control, poll *frame.Poll) {
+	if !slices.Contains(poll.Children, f.node.Self()) {
+		return
+	}
+	g := f.about(control, poll.Round)
+	if g == nil {
+		return
+	}
+	for _, s := range g.senders {
+		if s.role.Lane.Feeds(control.Signer, f.node.Self()) {
+			s.polled(control.Signer)
+		}
+	}
+}
+
+func (s *sender) polled(parent frame.NodeID) {
+	if s.statusDue {
+		return
+	}
+	// So many like it went out that the poll must be a replay.
+	if s.repeats >= maxRepeats {
+		return
+	}
+	s.statusDue = true
+	s.repeats += s.node.Graph.Link(s.node.Self(), parent).Control
+}
+
+func (s *sender) owesStatus() bool { return s.statusDue && (s.generation.ready || s.confirmed()) }
+
+// status returns the space that the lane no longer needs from the parents.
+func (s *sender) status() *rlnc.Span {
+	g := s.generation
+	if s.confirmed() || s.role.Lane.Receiver == s.node.Self() && g.Flow.owner.Decoded(g.Index) {
+		return rlnc.Everything()
+	}
+	return &s.reach
+}
+
+// DueStatus returns the next status to send, or nil. One serves all lanes for which it is the same.
+func (f *Forwarder) DueStatus() *frame.Status {
+	if f.Paused {
+		return nil
+	}
+	for _, g := range f.generations {
+		at := slices.IndexFunc(g.senders, (*sender).owesStatus)
+		if at < 0 {
+			continue
+		}
+		held := g.senders[at].status()
+		status := &frame.Status{Round: f.Round(g.Index), Held: *held}
+		for _, s := range g.senders {
+			if s.status().Equal(held) {
+				status.Lanes.Add(s.role.Index)
+				s.statusDue = false
+			}
+		}
+		return status
+	}
+	return nil
+}
+
+// TakeStatus notes what a node further on holds.
+func (f *Forwarder) TakeStatus(control *frame.Control, status *frame.Status) {
+	g := f.about(control, status.Round)
+	if g == nil {
+		return
+	}
+	for _, s := range g.senders {
+		if status.Lanes.Has(s.role.Index) {
+			s.takeStatus(control.Signer, &status.Held)
+		}
+	}
+}
+
+func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
+	// What a node further back holds has yet to cross this one.
+	if !s.role.Lane.Covers(from, s.node.Self()) {
+		return
+	}
+	for _, row := range held.Rows() {
+		s.acknowledge(row)
+	}
+	if i := slices.IndexFunc(s.role.children, func(c child) bool { return c.link.To == from }); i >= 0 {
+		s.children[i] = childState{}
+	}
+	if len(s.worthAsking()) == 0 {
+		s.answerBy = 0
+	}
+}

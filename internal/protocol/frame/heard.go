@@ -1,0 +1,72 @@
+package frame
+
+import "bytes"
+
+// Class is the sort of a frame.
+type Class uint8
+
+// The classes.
+const (
+	NoFrame      Class = iota
+	DataFrame          // carries a packet of a flow
+	ProbeFrame         // lets neighbours measure their links
+	ControlFrame       // carries a [Message]
+)
+
+// Heard is a frame from the air, repaired and parsed. Its signature is not checked yet.
+// One value can serve frame after frame, and then data frames cost no allocation.
+type Heard struct {
+	Class Class
+	// Header and Damage belong to a data frame or a probe, and Control to a control frame.
+	Header  Header
+	Damage  Damage
+	Control *Control
+
+	format *Format
+	wire   []byte
+}
+
+// Parse reads bytes from the air into heard, which refers to them until it is used again.
+// After [ErrGarbled], heard.Class still tells a data frame from a control frame.
+func (f *Format) Parse(heard *Heard, wire []byte) (err error) {
+	heard.format, heard.wire, heard.Control = f, wire, nil
+	// Noise cannot change a length, and only data frames and probes are this long.
+	if len(wire) != Size {
+		heard.Class = ControlFrame
+		heard.Control, err = f.DecodeControl(wire)
+		return err
+	}
+	heard.Class = DataFrame
+	if heard.Damage, err = f.decodeHeader(&heard.Header, wire); err != nil {
+		return err
+	}
+	if heard.Header.isProbe() {
+		heard.Class = ProbeFrame
+	}
+	return nil
+}
+
+// Packet returns the packet of a data frame or a probe, in the room of one that is no longer
+// needed. This takes a hash, so it is left until a node has a use for the packet.
+//
+// If exact is false the packet could not be repaired, and comes as it was heard:
+// a wrong repair would add errors that the header's sample knows nothing of.
+func (h *Heard) Packet(room Packet) (packet Packet, exact bool) {
+	return h.format.decodePacket(room, h.wire, &h.Header)
+}
+
+// Data returns a copy of a data frame or a probe, and whether its packet is exact.
+func (h *Heard) Data() (data *Data, exact bool) {
+	data = &Data{Header: *h.Header.Clone()}
+	data.Packet, exact = h.Packet(nil)
+	return data, exact
+}
+
+// Undamaged reports whether a frame that parsed arrived exactly as some node encoded it.
+func (h *Heard) Undamaged() bool {
+	if h.Class == ControlFrame {
+		return bytes.Equal(h.format.EncodeControl(h.Control), h.wire)
+	}
+	data, exact := h.Data()
+	return exact && bytes.Equal(h.format.Encode(data), h.wire)
+}

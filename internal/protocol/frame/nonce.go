@@ -1,0 +1,22 @@
+package frame
+
+import "encoding/binary"
+
+// Nonce tells apart the flows between the same nodes. A live lead begins it with its start
+// and a count, so that its flows have an order. One number for each lead then tells a
+// restarted node which flows it may have been part of.
+type Nonce [16]byte
+
+// NewNonce returns the nonce of the count-th flow since a start.
+func NewNonce(start, count uint32, random [8]byte) (nonce Nonce) {
+	binary.BigEndian.PutUint32(nonce[:], start)
+	binary.BigEndian.PutUint32(nonce[4:], count)
+	copy(nonce[8:], random[:])
+	return nonce
+}
+
+// Start returns the start of its lead at which the flow was opened.
+func (n Nonce) Start() uint32 { return binary.BigEndian.Uint32(n[:]) }
+
+// Order is higher for each later flow of one lead.
+func (n Nonce) Order() uint64 { return binary.BigEndian.Uint64(n[:]) }

@@ -1,0 +1,89 @@
+// Package local is what all the parts of one station share: who the node is, what it
+// knows of the mesh, the time, its random numbers, and the events that wait for its driver.
+package local
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
+	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/trust"
+)
+
+// Never is later than any time.
+const Never = reliable.Never
+
+// A neighbour may have to wait for the others before it can answer. These are in slots.
+const (
+	minReplySlots = 8
+	maxReplySlots = 40
+)
+
+// Node is one station's own view. The station sets Now before each call into its parts.
+type Node struct {
+	Identity  frame.Identity
+	Roster    frame.Roster
+	Graph     route.Graph
+	Format    *frame.Format
+	Slot      time.Duration // the time that the node takes to send a full frame
+	Defence   trust.Defence
+	CheckRate float64 // the share of generations in which the node watches
+
+	Now     time.Duration
+	Latency time.Duration // that neighbours may add to an answer, beyond the air time
+
+	Ledger  *trust.Ledger
+	Courier *reliable.Courier
+	Random  *rand.Rand
+
+	entropy    *rand.ChaCha8
+	replySlots int
+	events     []event.Event
+}
+
+// Seed starts the node's random choices, and sizes its timeouts for the neighbours that it knows.
+func (n *Node) Seed(seed [32]byte) {
+	n.entropy = rand.NewChaCha8(seed)
+	n.Random = rand.New(n.entropy)
+	n.replySlots = min(max(minReplySlots, 2*len(n.Graph.From(n.Self()))), maxReplySlots)
+}
+
+// Self returns the node's ID.
+func (n *Node) Self() frame.NodeID { return n.Identity.ID }
+
+// Slots returns the time that a number of full frames take.
+func (n *Node) Slots(count float64) time.Duration { return time.Duration(count * float64(n.Slot)) }
+
+// ReplyTime returns how long a neighbour may take to answer.
+func (n *Node) ReplyTime() time.Duration { return n.Latency + n.Slots(float64(n.replySlots)) }
+
+// LongestReplyTime returns the ReplyTime of a node in the densest of neighbourhoods.
+func (n *Node) LongestReplyTime() time.Duration { return n.Latency + n.Slots(maxReplySlots) }
+
+// Fill overwrites bytes with random ones.
+func (n *Node) Fill(bytes []byte) {
+	_, _ = n.entropy.Read(bytes) // It never fails.
+}
+
+// Encode signs a message, and returns its frame.
+func (n *Node) Encode(message frame.Message) []byte {
+	return n.Format.EncodeControl(frame.NewControl(n.Identity, message))
+}
+
+// RouteAround returns a route for a notice that passes neither the relay nor any convicted node.
+func (n *Node) RouteAround(relay frame.NodeID, targets []frame.NodeID) frame.Tree {
+	return n.Graph.Tree(n.Self(), targets, func(node frame.NodeID) bool { return node == relay || n.Ledger.Convicted(node) })
+}
+
+// Emit queues an event for the driver.
+func (n *Node) Emit(e event.Event) { n.events = append(n.events, e) }
+
+// Events returns what has happened since the last call.
+func (n *Node) Events() []event.Event {
+	events := n.events
+	n.events = nil
+	return events
+}

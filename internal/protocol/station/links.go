@@ -1,0 +1,103 @@
+package station
+
+import (
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/linkstate"
+)
+
+const (
+	minLatency = 20 * time.Millisecond // that a host may add to an answer
+	maxLatency = time.Second           // however slow a neighbour claims to be
+	// maxRenumbers is more than a lost state directory explains.
+	maxRenumbers = 2
+)
+
+// senseLinks makes the station find its links by itself.
+func (s *Station) senseLinks() {
+	// The table's random choices must not repeat the node's.
+	seed := s.config.Seed
+	seed[len(seed)-1] ^= 1
+	s.links = linkstate.New(linkstate.Config{
+		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
+		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
+	})
+	s.node.Graph, s.node.Latency = s.links.Graph, minLatency
+}
+
+// SettledAt returns when the links of the latest node to appear should be known.
+func (s *Station) SettledAt() time.Duration {
+	if s.links == nil {
+		return 0
+	}
+	return s.links.SettledAt()
+}
+
+func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
+	if s.links == nil {
+		return nil, frame.NoFrame
+	}
+	wire, class := s.links.Transmit(s.node.Now)
+	if class == frame.ProbeFrame {
+		s.applyLinkChanges()
+		s.adaptTimeouts()
+	}
+	return wire, class
+}
+
+// adaptTimeouts keeps a slow processor, or a long queue in a driver, from being
+// taken for loss. Sending more would only make those worse.
+func (s *Station) adaptTimeouts() {
+	latency := minLatency
+	for peer := range s.flows.Peers {
+		latency = max(latency, s.links.RoundTrip(s.node.Now, peer)*5/4)
+	}
+	s.node.Latency = min(latency, maxLatency)
+	s.node.Courier.ReplyTime = s.node.ReplyTime()
+}
+
+func (s *Station) takeAdvert(control *frame.Control, advert *frame.Advert) {
+	if s.links != nil {
+		s.links.TakeAdvert(s.node.Now, control, advert)
+		s.applyLinkChanges()
+	}
+}
+
+func (s *Station) applyLinkChanges() {
+	for _, change := range s.links.Changes() {
+		switch change.Kind {
+		case linkstate.Linked:
+			s.node.Emit(event.Linked{Neighbour: change.Node})
+			s.watch.Greet()
+		case linkstate.Unlinked:
+			s.node.Emit(event.Unlinked{Neighbour: change.Node})
+		case linkstate.Started:
+			s.watch.Restarted(change.Node)
+			s.flows.Restarted(change.Node, change.Start)
+		case linkstate.Outdated:
+			s.renumber(change.Start + 1)
+		}
+	}
+}
+
+// renumber moves this node's numbers past those of a start that the others remember, or they would ignore it.
+func (s *Station) renumber(start uint32) {
+	if s.renumbers == maxRenumbers {
+		s.node.Emit(event.Impersonated{})
+		return
+	}
+	s.renumbers++
+	s.config.Start = start
+	s.links.Renumber(s.node.Now, start)
+	s.node.Courier.Serial = max(s.node.Courier.Serial, FirstSerial(start))
+	s.node.Emit(event.Renumbered{Start: start})
+}
+
+// Greet makes a node on an ideal medium ask its neighbours for the proofs that it missed
+// while it was away. A node that measures its links does so for each new one.
+func (s *Station) Greet(now time.Duration) {
+	s.node.Now = now
+	s.watch.Greet()
+}

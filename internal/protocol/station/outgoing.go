@@ -1,0 +1,171 @@
+package station
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/flow"
+	"example.com/awdog/internal/protocol/frame"
+)
+
+const (
+	// KeepAlive is the time between empty generations, by which relays keep the flow of a slow source.
+	KeepAlive = 20 * time.Second
+	// fileDelay is how long the data of a file waits for more to fill its generation.
+	fileDelay = 100 * time.Millisecond
+	// maxSettleWaits keeps nodes that restart again and again from holding up a transfer.
+	maxSettleWaits = 3
+)
+
+// Outgoing is data that leaves this node in one flow.
+type Outgoing struct {
+	Name  string // for people to read
+	Bytes int64  // written so far
+
+	station *Station
+	spec    frame.Flow
+	flow    *flow.Flow // nil until it is open
+	err     error      // why it was not opened, or was cut short
+
+	openAt      time.Duration
+	settleWaits int
+
+	delay   time.Duration // for which the oldest byte of the backlog may wait for more
+	backlog []byte
+	closed  bool          // the backlog is the end of the data
+	offerAt time.Duration // when the backlog goes, however short it is
+}
+
+// Outcome is how a transfer ended.
+type Outcome struct {
+	Err       error             // if it never began, or was cancelled
+	Abandoned []event.Abandoned // the receivers that have not confirmed it
+}
+
+// Send begins a transfer from this node. In a flow with several sources, each does so
+// with the same nonce. Otherwise the nonce is left zero, and the station picks one.
+func (s *Station) Send(now time.Duration, spec frame.Flow) *Outgoing {
+	s.node.Now = now
+	o := &Outgoing{station: s, spec: spec, delay: fileDelay, offerAt: now + KeepAlive}
+	s.outgoing = append(s.outgoing, o)
+	o.tend()
+	return o
+}
+
+// Room returns how many bytes would fill the next generation, or 0 if that has to wait.
+func (o *Outgoing) Room() int {
+	if o.flow == nil || o.closed {
+		return 0
+	}
+	return max(o.flow.Room()-len(o.backlog), 0)
+}
+
+// Backlog returns how many of the written bytes wait for a generation. The caller keeps that bounded.
+func (o *Outgoing) Backlog() int { return len(o.backlog) }
+
+// Write adds data, of which last marks the end.
+func (o *Outgoing) Write(now time.Duration, data []byte, last bool) {
+	o.station.node.Now = now
+	if len(o.backlog) == 0 && len(data) > 0 {
+		o.offerAt = now + o.delay
+	}
+	o.backlog, o.closed = append(o.backlog, data...), last
+	o.Bytes += int64(len(data))
+	o.tend()
+}
+
+// Flush makes the backlog a generation as soon as the flow has room, however short it is.
+func (o *Outgoing) Flush(now time.Duration) {
+	o.station.node.Now, o.offerAt = now, now
+	o.tend()
+}
+
+// Cancel ends the transfer, and tells its receivers.
+func (o *Outgoing) Cancel(now time.Duration) {
+	o.station.node.Now = now
+	if o.ended() {
+		return
+	}
+	o.err = errors.New("cancelled")
+	if o.flow != nil {
+		o.flow.Cancel()
+	}
+}
+
+// Outcome reports whether the transfer has ended, and how.
+func (o *Outgoing) Outcome() (outcome Outcome, ended bool) {
+	if o.flow == nil || o.err != nil {
+		return Outcome{Err: o.err}, o.err != nil
+	}
+	ended, outcome.Abandoned = o.flow.Outcome()
+	return outcome, ended
+}
+
+func (o *Outgoing) ended() bool {
+	_, ended := o.Outcome()
+	return ended
+}
+
+func (s *Station) tendOutgoing() {
+	s.outgoing = slices.DeleteFunc(s.outgoing, (*Outgoing).ended)
+	for _, o := range s.outgoing {
+		o.tend()
+	}
+}
+
+func (o *Outgoing) tend() {
+	now := o.station.node.Now
+	if o.flow == nil && o.wake() <= now {
+		o.open()
+	}
+	for o.flow != nil && o.wake() <= now {
+		size := min(len(o.backlog), o.flow.Room())
+		share := o.backlog[:size:size]
+		o.backlog = o.backlog[size:]
+		if len(o.backlog) == 0 {
+			o.offerAt = now + KeepAlive
+		}
+		o.flow.Offer(share, o.closed && len(o.backlog) == 0)
+	}
+}
+
+// wake returns when the flow is to be opened, or to get its next generation.
+func (o *Outgoing) wake() time.Duration {
+	if o.ended() {
+		return Never
+	}
+	if o.flow == nil {
+		return o.openAt
+	}
+	room := o.flow.Room()
+	if room == 0 {
+		return Never
+	}
+	if o.closed || len(o.backlog) >= room {
+		return 0
+	}
+	return o.offerAt
+}
+
+// open first gives a mesh that has just started the time to measure its links.
+// A plan made sooner would take whichever path was found first.
+func (o *Outgoing) open() {
+	s := o.station
+	if s.SettledAt() > s.node.Now && o.settleWaits < maxSettleWaits {
+		o.openAt = s.SettledAt()
+		o.settleWaits++
+		return
+	}
+	if o.spec.Nonce == (frame.Nonce{}) {
+		var random [8]byte
+		if _, o.err = io.ReadFull(s.config.Secrets, random[:]); o.err != nil {
+			return
+		}
+		s.opened++
+		o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random)
+	}
+	o.flow, o.err = s.flows.Open(o.spec)
+}

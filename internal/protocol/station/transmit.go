@@ -1,0 +1,93 @@
+package station
+
+import (
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+const (
+	catchUp    = 5 * time.Millisecond // of sending that a late timer may make up for
+	upkeepTime = time.Second
+	minExpiry  = 3 * time.Minute // of a flow that does not move
+)
+
+// Transmit returns the next frame to put on the air, or nil. The caller must not change
+// the bytes, and they may change at the next call.
+func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
+	s.node.Now = now
+	if now < s.sendAt {
+		return nil, frame.NoFrame
+	}
+	s.tend()
+	wire, class := s.next()
+	if wire != nil && s.links != nil {
+		s.sendAt = max(s.sendAt, now-catchUp) + AirTime(len(wire), s.config.Rate)
+	}
+	return wire, class
+}
+
+// tend does the work whose time has come, other than sending.
+func (s *Station) tend() {
+	if s.node.Now >= s.upkeepAt {
+		s.upkeepAt = s.node.Now + upkeepTime
+		s.flows.Expire(max(minExpiry, 5*s.config.Grace))
+		for _, stream := range s.streams {
+			stream.reviewReceivers()
+		}
+	}
+	for _, stream := range s.streams {
+		stream.tend()
+	}
+	s.tendOutgoing()
+	s.watch.ExpireChallenges()
+	s.flows.CheckStalls()
+}
+
+// next returns the most urgent frame.
+func (s *Station) next() ([]byte, frame.Class) {
+	if wire, class := s.nextLinkFrame(); wire != nil {
+		return wire, class
+	}
+	if rumour := s.watch.DueRumour(); rumour != nil {
+		return s.node.Encode(rumour), frame.ControlFrame
+	}
+	if wire := s.node.Courier.Transmit(s.node.Now); wire != nil {
+		return wire, frame.ControlFrame
+	}
+	return s.flows.Transmit()
+}
+
+// Wake returns the time from which Transmit has work, if nothing is heard before.
+func (s *Station) Wake() time.Duration {
+	wake := min(s.workWake(), s.watch.GossipWake())
+	if s.links != nil {
+		wake = min(wake, s.links.Wake())
+	}
+	return max(wake, s.sendAt)
+}
+
+// Busy reports whether the station has more to do than to measure its links and spread old news.
+func (s *Station) Busy() bool { return s.workWake() != Never }
+
+// Spreading reports whether the station has yet to offer, fetch or pass on a proof or another notice.
+func (s *Station) Spreading() bool { return min(s.watch.GossipWake(), s.node.Courier.Wake()) != Never }
+
+func (s *Station) workWake() time.Duration {
+	wake := min(s.node.Courier.Wake(), s.watch.ChallengeWake(), s.flows.Wake())
+	for _, o := range s.outgoing {
+		wake = min(wake, o.wake())
+	}
+	for _, stream := range s.streams {
+		wake = min(wake, stream.wake())
+	}
+	return wake
+}
+
+// Leave cancels all that the node is sending. The next calls of Transmit tell the receivers.
+func (s *Station) Leave(now time.Duration) {
+	for _, o := range s.outgoing {
+		o.Cancel(now)
+	}
+	s.streams, s.sendAt = nil, 0
+}

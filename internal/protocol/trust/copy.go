@@ -1,0 +1,47 @@
+package trust
+
+import (
+	"slices"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// Copy is a data frame as a node holds it. Its header is authentic.
+type Copy struct {
+	frame.Data
+	Exact bool    // the packet is what the header's digest covers
+	BER   float64 // otherwise, at most this share of its bits is wrong
+	// The relays in whose test its noise has counted. Twice would not be independent.
+	usedOn []frame.NodeID
+}
+
+// Reset empties the copy for another frame, and keeps its room.
+func (c *Copy) Reset() {
+	const relays = 8 // that mix one frame within earshot, as a rule
+	header := frame.Header{Inputs: slices.Grow(c.Inputs[:0], frame.MaxInputs), Hashes: c.Hashes[:0]}
+	*c = Copy{Data: frame.Data{Header: header, Packet: c.Packet[:0]}, usedOn: slices.Grow(c.usedOn[:0], relays)}
+}
+
+// Frames holds copies by their ID.
+type Frames map[frame.ID]*Copy
+
+// Cited returns the copies of a header's inputs, with nil for those that are missing.
+// Like Exact it is short enough to be inlined, which leaves its result on the stack.
+func (f Frames) Cited(header *frame.Header) []*Copy {
+	copies := make([]*Copy, len(header.Inputs), frame.MaxInputs)
+	for i, citation := range header.Inputs {
+		copies[i] = f[citation.Frame]
+	}
+	return copies
+}
+
+// Exact returns the frames of those copies that are exact, with nil for the others.
+func Exact(copies []*Copy) []*frame.Data {
+	frames := make([]*frame.Data, len(copies), frame.MaxInputs)
+	for i, c := range copies {
+		if c != nil && c.Exact {
+			frames[i] = &c.Data
+		}
+	}
+	return frames
+}
