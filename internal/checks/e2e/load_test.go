@@ -5,7 +5,6 @@ package e2e
 import (
 	"encoding/binary"
 	"fmt"
-	"net"
 	"os"
 	"regexp"
 	"slices"
@@ -53,17 +52,7 @@ func BenchmarkThreeHops(b *testing.B) {
 // BenchmarkSlowStream sends 20 datagrams a second, and measures how long each takes to come out.
 func BenchmarkSlowStream(b *testing.B) {
 	m := newMesh(b, threeHops)
-	var sockets [2]*net.UDPConn
-	for i := range sockets {
-		var err error
-		sockets[i], err = net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
-		check(b, err)
-	}
-	user, inlet := sockets[0], sockets[1].LocalAddr()
-	defer func() { check(b, user.Close()) }()
-	check(b, sockets[1].Close())
-	m.configure("a", fmt.Sprintf("streams: [{name: s, listen: '%s', to: d}]", inlet))
-	m.configure("d", fmt.Sprintf("streams: [{name: s, deliver: '%s'}]", user.LocalAddr()))
+	user, inlet := m.addStream("a", "d")
 	m.startAir()
 	m.start("a b c d")
 	m.deliver("first", 1)

@@ -29,15 +29,18 @@ const patience = 3 * time.Minute
 type mesh struct {
 	testing.TB
 	dir       string
+	program   string // the awdog command that it runs
 	processes map[string]*exec.Cmd
 	wrap      func(node string) []string // words to put before a node's command
 }
 
-func newMesh(t testing.TB, links string) *mesh {
+func newMesh(t testing.TB, links string) *mesh { return newMeshBy(t, awdogPath, links) }
+
+func newMeshBy(t testing.TB, program, links string) *mesh {
 	if !*enabled {
 		t.Skip("runs only with -e2e")
 	}
-	m := &mesh{TB: t, dir: t.TempDir(), processes: make(map[string]*exec.Cmd), wrap: func(string) []string { return nil }}
+	m := &mesh{TB: t, dir: t.TempDir(), program: program, processes: make(map[string]*exec.Cmd), wrap: func(string) []string { return nil }}
 	if !strings.HasPrefix(links, "from") {
 		links = "from,to,quality\n" + strings.ReplaceAll(links, " ", "\n")
 	}
@@ -57,6 +60,13 @@ func newMesh(t testing.TB, links string) *mesh {
 	return m
 }
 
+// using returns the same mesh, worked with another awdog command.
+func (m *mesh) using(program string) *mesh {
+	other := *m
+	other.program = program
+	return &other
+}
+
 func (m *mesh) path(parts ...string) string { return filepath.Join(m.dir, filepath.Join(parts...)) }
 
 func file(node string) string { return filepath.Join("mesh", node, "node.yaml") }
@@ -72,7 +82,7 @@ func (m *mesh) run(args ...string) (int, string) {
 	ctx, cancel := context.WithTimeout(m.Context(), patience+time.Duration(*bulk)*time.Microsecond)
 	defer cancel()
 	var result, complaint strings.Builder
-	command := m.command(ctx, append([]string{awdogPath}, args...)...)
+	command := m.command(ctx, append([]string{m.program}, args...)...)
 	command.Stdout, command.Stderr = &result, &complaint
 	if err := command.Run(); result.Len() == 0 {
 		return command.ProcessState.ExitCode(), errors.Join(errors.New(complaint.String()), err).Error()
@@ -98,12 +108,12 @@ func (m *mesh) spawn(name string, words ...string) {
 }
 
 func (m *mesh) startAir(flags ...string) {
-	m.spawn("air", append([]string{awdogPath, "air", "mesh/air.yaml"}, flags...)...)
+	m.spawn("air", append([]string{m.program, "air", "mesh/air.yaml"}, flags...)...)
 }
 
 func (m *mesh) start(nodes string, flags ...string) {
 	for node := range strings.FieldsSeq(nodes) {
-		m.spawn(node, slices.Concat(m.wrap(node), []string{awdogPath, "node", file(node)}, flags)...)
+		m.spawn(node, slices.Concat(m.wrap(node), []string{m.program, "node", file(node)}, flags)...)
 	}
 }
 
@@ -169,7 +179,12 @@ func (m *mesh) digest(parts ...string) string {
 
 func (m *mesh) wantArrived(name string) {
 	m.Helper()
-	if m.digest(name) != m.digest("mesh/d/inbox", name) {
+	m.wantArrivedAt("d", name)
+}
+
+func (m *mesh) wantArrivedAt(node, name string) {
+	m.Helper()
+	if m.digest(name) != m.digest("mesh", node, "inbox", name) {
 		m.Errorf("%s arrived wrong", name)
 	}
 }
@@ -177,9 +192,14 @@ func (m *mesh) wantArrived(name string) {
 // deliver sends a new file from a to d.
 func (m *mesh) deliver(name string, size int64) {
 	m.Helper()
+	m.deliverFrom("a", "d", name, size)
+}
+
+func (m *mesh) deliverFrom(from, to, name string, size int64) {
+	m.Helper()
 	m.makeFile(name, size)
-	m.Log(m.exits(0, "send", file("a"), name, "--to", "d"))
-	m.wantArrived(name)
+	m.Log(m.exits(0, "send", file(from), name, "--to", to))
+	m.wantArrivedAt(to, name)
 }
 
 func (m *mesh) inbox() (names []string) {
