@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/formats/capture/capturetest"
+	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/tools/audit"
 )
 
@@ -23,6 +24,7 @@ func TestAuditTellsOfTheCard(t *testing.T) {
 		"1 frame had a wrong FCS that the driver":    {good, wrong},
 		"no damaged frames among 1 checked":          {good},
 		"No FCS was right":                           {wrong},
+		"without the FCS that the driver announced":  {[]byte(radiotap + "\x10" + ack)},
 		"unknown: no frame could be checked":         {none},
 		"Nothing is known of it":                     nil,
 	} {
@@ -32,6 +34,29 @@ func TestAuditTellsOfTheCard(t *testing.T) {
 		}
 		if text := describeAudit(result); !strings.Contains(text, want) {
 			t.Errorf("want %q in:\n%s", want, text)
+		}
+	}
+}
+
+func TestAuditWithARosterSaysWhyItFoundNothing(t *testing.T) {
+	nodes, err := roster.Load("testdata/results/capture1.roster.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		config audit.Config
+		want   string
+	}{
+		{audit.Config{Roster: nodes}, "no awdog frame was found, so nothing was checked: it holds no UDP; " +
+			"check the interface, and for `link: radio` capture in monitor mode"},
+		{audit.Config{}, ""}, // as in the test of a card, which needs none of awdog's frames
+	} {
+		result, err := audit.Run(bytes.NewReader(capturetest.Pcap(capturetest.Ethernet, make([]byte, 60))), c.config)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(result.Warnings, "\n"); got != c.want {
+			t.Errorf("got %q, want %q", got, c.want)
 		}
 	}
 }

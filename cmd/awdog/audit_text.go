@@ -48,7 +48,8 @@ func (p *page) cardLines(result *audit.Result) []string {
 		lines = append(lines, "Whether it delivers damaged frames is unknown: no frame could be checked.")
 	}
 	add(w.Unflagged, "had a wrong FCS that the driver did not flag.")
-	add(w.Unchecked, "came without an FCS.")
+	add(w.Unchecked-w.MissingFCS, "came without an FCS.")
+	add(w.MissingFCS, "came without the FCS that the driver announced.")
 	add(w.Sent, "came from the card itself.")
 	add(w.SnappedFlagged, "had the driver's flag for a bad FCS, but the snap length cut the FCS off.")
 	switch {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"example.com/awdog/internal/formats/wifi"
 )
 
 // Limits. They are why the formats are parsed here: gopacket's readers allocate
@@ -25,8 +27,9 @@ var ErrTruncated = errors.New("the capture ends in the middle of a frame")
 type record struct {
 	at     time.Time // zero if the file does not say
 	from   *device
-	data   []byte // until the next record is read
-	length uint32 // before the snap length cut it
+	data   []byte     // until the next record is read
+	length uint32     // before the snap length cut it
+	radio  wifi.Radio // what the file itself says of the packet, apart from any header in data
 }
 
 // container is a file format. Its records end with io.EOF.

@@ -1,9 +1,11 @@
 package capture
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
+
+	"example.com/awdog/internal/formats/wifi"
 )
 
 // linkType is a framing, as tcpdump.org numbers them.
@@ -16,101 +18,88 @@ const (
 	link80211    linkType = 105
 	linkLoop     linkType = 108
 	linkCooked   linkType = 113
+	linkPrism    linkType = 119
 	linkRadiotap linkType = 127
+	linkAVS      linkType = 163
+	linkPPI      linkType = 192
 	linkIPv4     linkType = 228
 	linkIPv6     linkType = 229
 	linkCooked2  linkType = 276
 )
 
-// Linux's hardware types, in a cooked header.
-const (
-	hardware80211    = 801
-	hardwareRadiotap = 803
-)
+// cookedRadios maps Linux's hardware types, in a cooked header, to the framing that follows.
+var cookedRadios = map[int]linkType{801: link80211, 802: linkPrism, 803: linkRadiotap}
 
 func (l linkType) supported() error {
 	switch l {
-	case linkNull, linkEthernet, linkRaw, link80211, linkLoop, linkCooked, linkRadiotap, linkIPv4, linkIPv6, linkCooked2:
+	case linkNull, linkEthernet, linkRaw, link80211, linkLoop, linkCooked, linkPrism, linkRadiotap, linkAVS, linkPPI,
+		linkIPv4, linkIPv6, linkCooked2:
 		return nil
 	}
-	return fmt.Errorf("link type %d is not Ethernet, Linux cooked, loopback, IP, 802.11 or radiotap", l)
+	return fmt.Errorf("link type %d is not Ethernet, Linux cooked, loopback, IP, 802.11, radiotap, PPI, Prism or AVS", l)
 }
 
-// peel takes off a link's header. What is left is linkRaw, link80211 or linkRadiotap, or nothing.
-func (l linkType) peel(data []byte) (linkType, []byte) {
-	switch l {
-	case link80211, linkRadiotap:
-		return l, data
-	case linkNull, linkLoop:
-		return linkRaw, after(data, 4)
-	case linkEthernet:
-		return linkRaw, ipIn(word(data, 12), after(data, 14))
-	case linkCooked:
-		return peelCooked(word(data, 2), word(data, 14), after(data, 16))
-	case linkCooked2:
-		return peelCooked(word(data, 8), word(data, 0), after(data, 20))
-	}
-	return linkRaw, data
+// layer is a packet from some header inwards, and what the headers outside it said.
+type layer struct {
+	link  linkType
+	data  []byte
+	radio wifi.Radio
 }
 
-func peelCooked(hardware, protocol int, data []byte) (linkType, []byte) {
-	switch hardware {
-	case hardware80211:
-		return link80211, data
-	case hardwareRadiotap:
-		return linkRadiotap, data
-	}
-	return linkRaw, ipIn(protocol, data)
-}
-
-// ipIn returns the IP packet behind an EtherType and any VLAN tags, or nil.
-func ipIn(etherType int, data []byte) []byte {
-	const ipv4, ipv6, vlan, outerVLAN = 0x0800, 0x86dd, 0x8100, 0x88a8
-	for etherType == vlan || etherType == outerVLAN {
-		etherType, data = word(data, 2), after(data, 4)
-	}
-	if etherType != ipv4 && etherType != ipv6 {
-		return nil
-	}
-	return data
-}
-
-// wireIn returns the awdog frame in an IP packet. Ours without a frame means
-// that only its start is here. Checksums play no part, since a capture on the
-// sender has them before the card fills them in.
-func wireIn(ip []byte) (wire []byte, ours bool) {
-	const udpHeader = 8
-	udp := udpIn(ip)
-	length := word(udp, 4)
-	if length <= udpHeader+len(UDPMagic) || !bytes.HasPrefix(after(udp, udpHeader), []byte(UDPMagic)) {
-		return nil, false
-	}
-	if length > len(udp) {
-		return nil, true
-	}
-	return udp[udpHeader+len(UDPMagic) : length], true
-}
-
-func udpIn(ip []byte) []byte {
-	const hopByHop, udp, routing, fragment, options = 0, 17, 43, 44, 60
-	switch {
-	case len(ip) >= 20 && ip[0]>>4 == 4 && ip[9] == udp && word(ip, 6)&0x1fff == 0:
-		return after(ip, 4*int(ip[0]&15))
-	case len(ip) >= 40 && ip[0]>>4 == 6:
-		for next, rest := ip[6], ip[40:]; len(rest) >= 8; {
-			switch {
-			case next == udp:
-				return rest
-			case next == hopByHop || next == routing || next == options:
-				next, rest = rest[0], after(rest, 8+8*int(rest[1]))
-			case next == fragment && word(rest, 2)>>3 == 0:
-				next, rest = rest[0], rest[8:]
-			default:
-				return nil
-			}
+// peel takes off the link's headers. What is left is linkRaw or link80211, and may be empty.
+func (l *layer) peel() error {
+	for l.link != linkRaw && l.link != link80211 {
+		if err := l.peelOne(); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (l *layer) peelOne() error {
+	switch data := l.data; l.link {
+	case linkIPv4, linkIPv6:
+		l.link = linkRaw
+	case linkNull, linkLoop:
+		l.link, l.data = linkRaw, after(data, 4)
+	case linkEthernet:
+		l.link, l.data = linkRaw, ipIn(splitEthernet(data))
+	case linkCooked:
+		l.enterCooked(word(data, 2), word(data, 14), after(data, 16))
+	case linkCooked2:
+		l.enterCooked(word(data, 8), word(data, 0), after(data, 20))
+	case linkRadiotap:
+		radio, rest, err := wifi.SplitRadiotap(data)
+		l.enter(link80211, rest, radio)
+		return err
+	case linkPrism, linkAVS:
+		rest, err := wifi.SkipPrism(data)
+		l.enter(link80211, rest, wifi.Radio{})
+		return err
+	case linkPPI:
+		radio, inner, rest, err := wifi.SplitPPI(data)
+		l.enter(linkType(min(inner, math.MaxUint16)), rest, radio)
+		return err
+	default:
+		return l.link.supported()
+	}
+	return nil
+}
+
+// enter moves past a radio header. A flag counts if any header, or the file, sets it.
+func (l *layer) enter(link linkType, data []byte, radio wifi.Radio) {
+	radio.HasFCS = radio.HasFCS || l.radio.HasFCS
+	radio.BadFCS = radio.BadFCS || l.radio.BadFCS
+	radio.Sent = radio.Sent || l.radio.Sent
+	*l = layer{link, data, radio}
+}
+
+func (l *layer) enterCooked(hardware, protocol int, data []byte) {
+	if link, isRadio := cookedRadios[hardware]; isRadio {
+		l.link, l.data = link, data
+		return
+	}
+	l.link, l.data = linkRaw, ipIn(protocol, data)
 }
 
 // word returns the big-endian 16 bits at a place, or 0 past the end.

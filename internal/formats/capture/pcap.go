@@ -10,27 +10,38 @@ import (
 const (
 	pcapMicro    = 0xa1b2c3d4
 	pcapNano     = 0xa1b23c4d
+	pcapModified = 0xa1b2cd34 // as some routers write it, such as AVM's
 	fileHeader   = 24
 	recordHeader = 16
 )
 
 var (
-	byteOrders = []binary.ByteOrder{binary.LittleEndian, binary.BigEndian}
-	pcapTicks  = map[uint32]time.Duration{pcapMicro: time.Microsecond, pcapNano: time.Nanosecond}
+	byteOrders   = []binary.ByteOrder{binary.LittleEndian, binary.BigEndian}
+	pcapDialects = map[uint32]pcapDialect{
+		pcapMicro:    {time.Microsecond, recordHeader},
+		pcapNano:     {time.Nanosecond, recordHeader},
+		pcapModified: {time.Microsecond, recordHeader + 8},
+	}
 )
+
+// pcapDialect is what a pcap's magic number says of its records.
+type pcapDialect struct {
+	tick       time.Duration
+	headerSize int
+}
 
 type pcap struct {
 	stream
+	pcapDialect
 	order  binary.ByteOrder
-	tick   time.Duration
 	device device
 }
 
 func openPcap(in stream, magic []byte) (container, error) {
 	p := &pcap{stream: in}
 	for _, order := range byteOrders {
-		if len(magic) == 4 && pcapTicks[order.Uint32(magic)] != 0 {
-			p.order, p.tick = order, pcapTicks[order.Uint32(magic)]
+		if len(magic) == 4 && pcapDialects[order.Uint32(magic)].tick != 0 {
+			p.order, p.pcapDialect = order, pcapDialects[order.Uint32(magic)]
 		}
 	}
 	if p.order == nil {
@@ -58,7 +69,7 @@ func (p *pcap) next() (record, error) {
 	if err := p.more(); err != nil {
 		return record{}, err
 	}
-	header, err := p.take(recordHeader)
+	header, err := p.take(p.headerSize)
 	if err != nil {
 		return record{}, err
 	}

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/bits"
 	"time"
+
+	"example.com/awdog/internal/formats/wifi"
 )
 
 const (
@@ -19,8 +21,9 @@ const (
 	blockPacket    = 6
 	blockOverhead  = 12 // the type, and the length twice
 
-	optionResolution = 9
+	optionResolution = 9 // of an interface
 	optionOffset     = 14
+	optionFlags      = 2 // of a packet
 )
 
 // shortestBody lists the blocks that matter here.
@@ -132,23 +135,42 @@ func (p *pcapng) addInterface(body []byte) error {
 		return fmt.Errorf("more than the limit of %d interfaces", maxInterfaces)
 	}
 	in := &pcapngInterface{device: device{link: linkType(p.order.Uint16(body))}, snapLength: p.order.Uint32(body[4:]), perSecond: 1e6}
-	for options := body[8:]; len(options) >= 4; {
-		code, size := p.order.Uint16(options), int(p.order.Uint16(options[2:]))
-		end := 4 + (size+3)&^3
+	err := p.eachOption(body[8:], func(code uint16, value []byte) {
 		switch {
-		case end > len(options):
-			return errBlock
-		case code == optionResolution && size == 1:
-			if in.perSecond = ticksPerSecond(options[4]); in.perSecond == 0 {
-				return errors.New("an interface has a clock too fine to count a second in 64 bits")
-			}
-		case code == optionOffset && size == 8:
-			in.offset = int64(p.order.Uint64(options[4:]))
+		case code == optionResolution && len(value) == 1:
+			in.perSecond = ticksPerSecond(value[0])
+		case code == optionOffset && len(value) == 8:
+			in.offset = int64(p.order.Uint64(value))
 		}
-		options = options[end:]
+	})
+	if err != nil {
+		return err
+	}
+	if in.perSecond == 0 {
+		return errors.New("an interface has a clock too fine to count a second in 64 bits")
 	}
 	p.interfaces = append(p.interfaces, in)
 	return nil
+}
+
+func (p *pcapng) eachOption(options []byte, visit func(code uint16, value []byte)) error {
+	for len(options) >= 4 {
+		size := int(p.order.Uint16(options[2:]))
+		if 4+padded(size) > len(options) {
+			return errBlock
+		}
+		visit(p.order.Uint16(options), options[4:4+size])
+		options = options[4+padded(size):]
+	}
+	return nil
+}
+
+func padded(size int) int { return (size + 3) &^ 3 }
+
+// radioOf reads the flags of a packet block.
+func radioOf(flags uint32) wifi.Radio {
+	const direction, outbound, fcsLength, crcError = 3, 2, 15 << 5, 1 << 24
+	return wifi.Radio{HasFCS: flags&fcsLength != 0, BadFCS: flags&crcError != 0, Sent: flags&direction == outbound}
 }
 
 // ticksPerSecond reads a power of 10, or with the top bit set of 2. It returns 0 for an overflow.
@@ -181,7 +203,14 @@ func (p *pcapng) packet(index uint32, body []byte) (record, error) {
 	high, low := bits.Mul64(ticks%in.perSecond, uint64(time.Second))
 	nanoseconds, _ := bits.Div64(high, low, in.perSecond)
 	at := time.Unix(int64(ticks/in.perSecond)+in.offset, int64(nanoseconds))
-	return record{at: at, from: &in.device, data: data[:word(3)], length: word(4)}, nil
+	r := record{at: at, from: &in.device, data: data[:word(3)], length: word(4)}
+	// The packet is whole even if its options are not, so they cannot spoil the file.
+	_ = p.eachOption(after(data, padded(len(r.data))), func(code uint16, value []byte) {
+		if code == optionFlags && len(value) == 4 {
+			r.radio = radioOf(p.order.Uint32(value))
+		}
+	})
+	return r, nil
 }
 
 func (p *pcapng) simplePacket(body []byte) (record, error) {

@@ -15,6 +15,8 @@ import (
 	"example.com/awdog/internal/formats/wifi"
 )
 
+const rawIP = 101
+
 var (
 	wires  = [][]byte{[]byte("first"), bytes.Repeat([]byte{7}, 1400), []byte("third!")}
 	little = binary.LittleEndian
@@ -25,6 +27,9 @@ func readAll(file []byte) (packets []capture.Packet, census capture.Census, err 
 	r, err := capture.NewReader(bytes.NewReader(file))
 	if err != nil {
 		return nil, census, err
+	}
+	r.Decodes = func(wire []byte) bool {
+		return slices.ContainsFunc(wires, func(known []byte) bool { return bytes.Equal(wire, known) })
 	}
 	for {
 		packet, err := r.Next()
@@ -37,6 +42,15 @@ func readAll(file []byte) (packets []capture.Packet, census capture.Census, err 
 		packet.Wire = bytes.Clone(packet.Wire)
 		packets = append(packets, packet)
 	}
+}
+
+func wiresOf(packets []capture.Packet) (found [][]byte) {
+	for _, p := range packets {
+		if p.Wire != nil {
+			found = append(found, p.Wire)
+		}
+	}
+	return found
 }
 
 func wrapped(wrap func([]byte) []byte) (packets [][]byte) {
@@ -86,7 +100,7 @@ func TestEveryFramingInEveryContainer(t *testing.T) {
 
 func TestReadsWhatEditcapWrites(t *testing.T) {
 	file := capturetest.Pcap(capturetest.Radiotap, wrapped(capturetest.Heard)...)
-	for _, format := range []string{"pcap", "nsecpcap", "pcapng"} {
+	for _, format := range []string{"pcap", "nsecpcap", "modpcap", "pcapng"} {
 		wantWires(t, format, capturetest.Tool(t, file, "editcap", "-F", format, "-", "-"))
 	}
 }
@@ -151,24 +165,6 @@ func TestSectionsAndOtherPacketBlocks(t *testing.T) {
 	}
 }
 
-func TestAnFCSThatNobodyDeclares(t *testing.T) {
-	good := capturetest.Heard(wires[1])[9:]
-	bad := bytes.Clone(good)
-	bad[100]++
-	for name, c := range map[string]struct {
-		packets [][]byte
-		want    capture.WifiCensus
-	}{
-		"there":        {[][]byte{bad, bad, good, bad}, capture.WifiCensus{Frames: 4, Good: 1, Damaged: 3, Unflagged: 3}},
-		"not there":    {[][]byte{capturetest.WithoutFCS(good), capturetest.WithoutFCS(bad)}, capture.WifiCensus{Frames: 2, Unchecked: 2}},
-		"a rare match": {append(slices.Repeat([][]byte{bad[:40]}, 2000), good), capture.WifiCensus{Frames: 2001, Good: 1, Unchecked: 2000}},
-	} {
-		if _, census, err := readAll(capturetest.Pcap(capturetest.Bare, c.packets...)); err != nil || census.Wifi != c.want {
-			t.Errorf("%s: %+v, %v", name, census.Wifi, err)
-		}
-	}
-}
-
 func TestSnappedFramesAreNotDamage(t *testing.T) {
 	for _, framing := range capturetest.Framings() {
 		packet := framing.Wrap(wires[1])
@@ -183,13 +179,45 @@ func TestSnappedFramesAreNotDamage(t *testing.T) {
 	}
 }
 
-func TestOtherDatagramsAndFragments(t *testing.T) {
+func TestAnAggregateGivesEachOfItsFrames(t *testing.T) {
+	packets, census, err := readAll(capturetest.Pcap(capturetest.Bare, capturetest.Aggregate(wrapped(capturetest.IPv4)...)))
+	if err != nil || census.Frames != 1 || !slices.EqualFunc(wiresOf(packets), wires, bytes.Equal) {
+		t.Errorf("%d of awdog's frames in %d packets, %v", len(wiresOf(packets)), census.Frames, err)
+	}
+}
+
+func TestModifiedPcap(t *testing.T) {
+	file := capturetest.Words(little, 0xa1b2cd34, 4<<16|2, 0, 0, 1<<16, capturetest.Radiotap)
+	for i, packet := range wrapped(capturetest.Heard) {
+		size := uint32(len(packet))
+		file = slices.Concat(file, capturetest.Words(little, uint32(capturetest.Time(i).Unix()), 250_000, size, size, 1, 0), packet)
+	}
+	wantWires(t, "modified", file)
+}
+
+func TestTheSpanCoversPacketsOutOfOrder(t *testing.T) {
+	file := capturetest.Pcap(capturetest.Radiotap, wrapped(capturetest.Heard)...)
+	binary.BigEndian.PutUint32(file[24:], uint32(capturetest.Time(100).Unix()))
+	if _, census, err := readAll(file); err != nil || !census.Earliest.Equal(capturetest.Time(1)) || !census.Latest.Equal(capturetest.Time(100)) {
+		t.Errorf("from %v to %v, %v", census.Earliest, census.Latest, err)
+	}
+}
+
+func TestWhyNoFrames(t *testing.T) {
 	air := bytes.Replace(capturetest.IPv4(wires[0]), []byte("awdg"), []byte("awda"), 1)
-	first, later := capturetest.IPv4(wires[1])[:600], capturetest.IPv4(wires[1])
-	later[7] = 72
-	packets, census, err := readAll(capturetest.Pcap(101, air, first, later))
-	if err != nil || census.Fragmented != 1 || slices.ContainsFunc(packets, func(p capture.Packet) bool { return p.Wire != nil }) {
-		t.Errorf("%+v, %v", census, err)
+	foreign, encrypted := capturetest.Aggregate(air), capturetest.Aggregate(capturetest.IPv4(wires[0]))
+	encrypted[1] |= 0x40
+	for want, file := range map[string][]byte{
+		"holds no packets":                capturetest.Pcap(capturetest.Bare),
+		"1 of the 2 frames are encrypted": capturetest.Pcap(capturetest.Bare, foreign, encrypted),
+		"another channel":                 capturetest.Pcap(capturetest.Bare, foreign),
+		"fragments are missing":           capturetest.Pcap(rawIP, capturetest.Fragments(4, 1, 600, wires[1])[0]),
+		"none of its UDP":                 capturetest.Pcap(rawIP, air),
+		"holds no UDP":                    capturetest.Pcap(capturetest.Ethernet, make([]byte, 60)),
+	} {
+		if packets, census, err := readAll(file); err != nil || len(wiresOf(packets)) > 0 || !strings.Contains(census.WhyNoFrames(), want) {
+			t.Errorf("got %q and %v, want %q", census.WhyNoFrames(), err, want)
+		}
 	}
 }
 
@@ -202,7 +230,7 @@ func TestBadFilesSayWhy(t *testing.T) {
 		"not a pcap or pcapng":              []byte("from,to,quality\n"),
 		"packed with zstd":                  {0x28, 0xb5, 0x2f, 0xfd, 0},
 		"ends within its own header":        pcap[:20],
-		"link type 192 is not":              capturetest.Pcap(192),
+		"link type 187 is not":              capturetest.Pcap(187),
 		"link type 220 is not":              capturetest.Pcapng(little, 220, wires[0]),
 		"frame 2: it claims 4294967295":     slices.Concat(pcap, bytes.Repeat([]byte{255}, 16)),
 		"frame 1: it claims 2147483648":     slices.Concat(pcapng, capturetest.Words(little, 6, 1<<31, 0)),
@@ -223,10 +251,13 @@ func FuzzReader(f *testing.F) {
 		f.Add(capturetest.Pcap(framing.Link, framing.Wrap(wires[0])))
 		f.Add(capturetest.Pcapng(little, framing.Link, framing.Wrap(wires[0])))
 	}
+	for _, version := range []int{4, 6} {
+		f.Add(capturetest.Pcap(rawIP, capturetest.Fragments(version, 1, 16, wires[0])...))
+	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		packets, census, _ := readAll(file)
 		w := census.Wifi
-		if census.Frames != len(packets) || w.Frames != w.Sent+w.Snapped+w.Unchecked+w.Good+w.Damaged || w.Unchecked < 0 || w.Unflagged > w.Damaged {
+		if census.Frames > len(packets) || census.Fragmented < 0 || w.Unflagged < 0 || w.MissingFCS > w.Unchecked || w.Frames != w.Sent+w.Snapped+w.Unchecked+w.Good+w.Damaged || w.Unchecked < 0 || w.Unflagged > w.Damaged {
 			t.Errorf("%d packets, counted as %+v", len(packets), census)
 		}
 	})

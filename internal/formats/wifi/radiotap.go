@@ -12,6 +12,7 @@ const (
 	fieldTSFT    = 0
 	fieldFlags   = 1
 	fieldTXFlags = 15
+	fieldNoPSDU  = 26
 	fieldMore    = 31 // another bitmap follows
 
 	flagFCS    = 0x10 // the frame ends in its FCS
@@ -26,10 +27,11 @@ var errRadiotap = errors.New("malformed radiotap header")
 
 // Radio is what a driver says about a frame. The zero value says nothing.
 type Radio struct {
-	HasFCS bool
-	BadFCS bool
-	Padded bool
-	Sent   bool // by this card, so it has crossed no air
+	HasFCS  bool
+	BadFCS  bool
+	Padded  bool
+	Sent    bool // by this card, so it has crossed no air
+	NoFrame bool // the radio heard only a preamble, as in channel sounding
 }
 
 // SplitRadiotap parses the radiotap header of a packet, and returns the 802.11 frame behind it.
@@ -60,10 +62,11 @@ func SplitRadiotap(packet []byte) (Radio, []byte, error) {
 		flags = packet[at]
 	}
 	return Radio{
-		HasFCS: flags&flagFCS != 0,
-		BadFCS: flags&flagBadFCS != 0,
-		Padded: flags&flagPadded != 0,
-		Sent:   present>>fieldTXFlags&1 == 1,
+		HasFCS:  flags&flagFCS != 0,
+		BadFCS:  flags&flagBadFCS != 0,
+		Padded:  flags&flagPadded != 0,
+		Sent:    present>>fieldTXFlags&1 == 1,
+		NoFrame: present>>fieldNoPSDU&1 == 1,
 	}, packet[length:], nil
 }
 

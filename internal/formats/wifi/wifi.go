@@ -17,7 +17,7 @@ type Address [6]byte
 const (
 	start = "\x08\x00" + "\x00\x00" + "\xff\xff\xff\xff\xff\xff" // type, duration, receiver
 	bssid = "\x02awdog"                                          // locally administered
-	snap  = "\xaa\xaa\x03\x00\x00\x00" + "\x88\xb5"              // IEEE 802's first EtherType for local experiments
+	snap  = snapPrefix + "\x88\xb5"                              // IEEE 802's first EtherType for local experiments
 
 	senderAt = len(start)
 	bssidAt  = senderAt + len(Address{})
@@ -111,20 +111,13 @@ func (f Frame) Wire() (wire []byte, sure bool) {
 	return nil, false
 }
 
-// Payload returns what an unencrypted data frame carries under LLC/SNAP, or nil.
-func (f Frame) Payload() (etherType int, payload []byte) {
-	const protected = 0x40
-	if len(f.bytes) < bodyAt || f.bytes[0]>>2&3 != typeData || f.bytes[1]&protected != 0 {
-		return 0, nil
+// IsBareControl reports whether this is an RTS, a CTS or an ACK with not a byte to spare.
+func (f Frame) IsBareControl() bool {
+	if len(f.bytes) < shortestFrame || f.bytes[0]>>2&3 != typeControl {
+		return false
 	}
-	at := headerSize(f.bytes)
-	if f.padded {
-		at = (at + 3) &^ 3
-	}
-	if len(f.bytes) < at+len(snap) || string(f.bytes[at:at+6]) != snap[:6] {
-		return 0, nil
-	}
-	return int(binary.BigEndian.Uint16(f.bytes[at+6:])), f.bytes[at+len(snap):]
+	subtype := f.bytes[0] >> 4
+	return subtype >= subtypeRTS && subtype <= subtypeACK && len(f.bytes) == headerSize(f.bytes)
 }
 
 // From reports whether the frame names the address as its sender.

@@ -74,8 +74,18 @@ func FuzzParse(f *testing.F) {
 	f.Add(AppendInjected(nil, Address{2}, 1, []byte("frame")))
 	f.Fuzz(func(t *testing.T, packet []byte) {
 		heard, wire := hear(packet)
-		if _, payload := heard.Payload(); len(wire) > frame.Size || !bytes.Contains(packet, wire) || !bytes.Contains(packet, payload) {
-			t.Errorf("found %x and %x", wire, payload)
+		if len(wire) > frame.Size || !bytes.Contains(packet, wire) {
+			t.Errorf("found %x", wire)
+		}
+		for _, payload := range heard.Payloads() {
+			if !bytes.Contains(packet, payload) {
+				t.Errorf("found the payload %x", payload)
+			}
+		}
+		_, _, behindPPI, _ := SplitPPI(packet)
+		behindPrism, _ := SkipPrism(packet)
+		if !bytes.HasSuffix(packet, behindPPI) || !bytes.HasSuffix(packet, behindPrism) {
+			t.Errorf("found %x behind PPI and %x behind Prism", behindPPI, behindPrism)
 		}
 		if len(packet) == 0 || len(packet) > frame.Size {
 			return

@@ -71,6 +71,7 @@ func Run(file io.Reader, config Config) (*Result, error) {
 	if a.reader, err = capture.NewReader(file); err != nil {
 		return nil, err
 	}
+	a.reader.Decodes = decoderOf(format)
 	for {
 		switch packet, err := a.reader.Next(); {
 		case err == nil:
@@ -95,7 +96,6 @@ func (a *audit) take(packet capture.Packet) {
 	if !packet.At.IsZero() {
 		a.start = cmp.Or(a.start, packet.At)
 		a.seconds = packet.At.Sub(a.start).Seconds()
-		a.result.Seconds = max(a.result.Seconds, a.seconds)
 	}
 	if packet.Wire == nil {
 		return
@@ -184,6 +184,7 @@ func (a *audit) note(list *[]Finding, f Finding) {
 func (a *audit) finish() *Result {
 	r, census := &a.result, a.reader.Census
 	r.Frames, r.Snapped, r.Damaged = census.Frames, census.Snapped, census.Wifi.Damaged
+	r.setClock(census, a.start)
 	// In another mesh's frame format, every data frame looks damaged.
 	if a.exact > 0 {
 		r.Damaged += a.selfDamaged
@@ -215,12 +216,14 @@ func (a *audit) warnOfGaps(census capture.Census) {
 		a.warn("the snap length cut %d of the frames, which were not checked; capture with tcpdump -s 0", census.Snapped)
 	}
 	if census.Fragmented > 0 {
-		a.warn("IP split %d of awdog's frames, which were not checked; the link's MTU is too small", census.Fragmented)
+		a.warn("IP split %d of awdog's frames, and the capture lacks a fragment of each, so they were not checked", census.Fragmented)
 	}
 	if census.Unknown > 0 {
 		a.warn("the framing of %d of the frames cannot be read", census.Unknown)
 	}
 	switch {
+	case traffic.Frames == 0 && a.result.Verified:
+		a.warn("no awdog frame was found, so nothing was checked: %s", census.WhyNoFrames())
 	case traffic.Frames == 0:
 	case !a.result.Verified:
 		a.warn("without --roster no signature is checked, so nobody can be convicted")

@@ -40,6 +40,11 @@ func Framings() []Framing {
 		both    = "\xff\xff\xff\xff\xff\xff" + address
 		qos     = "\x88\x00\x00\x00" + both + address + "\x00\x00\x00\x00"
 		snap    = "\xaa\xaa\x03\x00\x00\x00\x08\x00"
+
+		meshGroup   = "\x88\x02\x00\x00" + both + address + "\x00\x00\x00\x01"
+		meshUnicast = "\x88\x03\x00\x00" + address + address + address + "\x00\x00" + address + "\x00\x01"
+		batman      = both + "\x43\x05"
+		ppi         = "\x00\x00\x20\x00\x69\x00\x00\x00" + "\x02\x00\x14\x00" + "timer..." + "\x01\x00" + "\x02\x00\x85\x09\xa0\x00\x00\x00\xce\xa6"
 	)
 	return []Framing{
 		{"radiotap", Radiotap, Heard},
@@ -50,6 +55,15 @@ func Framings() []Framing {
 			fcs := crc32.ChecksumIEEE(behind(qos+snap, IPv4)(wire))
 			return binary.LittleEndian.AppendUint32(behind("\x00\x00\x09\x00\x02\x00\x00\x00\x30"+qos+"\x00\x00"+snap, IPv4)(wire), fcs)
 		}},
+		{"802.11s", Bare, behind(meshGroup+"\x00\x1f\x01\x00\x00\x00"+snap, IPv4)},
+		{"802.11s from behind a bridge", Bare, behind(meshUnicast+"\x02\x1f\x01\x00\x00\x00"+both+snap, IPv4)},
+		{"an aggregate", Bare, func(wire []byte) []byte { return Aggregate(IPv4(wire)) }},
+		{"PPI", 192, behind(ppi, bare)},
+		{"Prism", 119, behind("\x44\x00\x00\x00\x90\x00\x00\x00"+strings.Repeat("\x00", 136)+qos+snap, IPv4)},
+		{"AVS", 163, behind("\x80\x21\x10\x01\x00\x00\x00\x40"+strings.Repeat("\x00", 56)+qos+snap, IPv4)},
+		{"batman-adv broadcast", Ethernet, behind(batman+"\x01\x0f\x32\x00\x00\x00\x00\x01"+address+both+"\x08\x00", IPv4)},
+		{"batman-adv unicast", Ethernet, behind(batman+"\x40\x0f\x32\x00"+address+both+"\x81\x00\x00\x02\x08\x00", IPv4)},
+		{"batman-adv with a source", Ethernet, behind(batman+"\x42\x0f\x32\x00"+address+address+"\x01\x00"+both+"\x08\x00", IPv4)},
 		{"Ethernet", Ethernet, behind(both+"\x08\x00", IPv4)},
 		{"Ethernet with a trailer", Ethernet, func(wire []byte) []byte { return append(behind(both+"\x08\x00", IPv4)(wire), 1, 2, 3, 4) }},
 		{"two VLANs and IPv6", Ethernet, behind(both+"\x88\xa8\x00\x01\x81\x00\x00\x02\x86\xdd", ipv6)},
@@ -69,6 +83,17 @@ func bare(wire []byte) []byte {
 	return packet[packet[2]:]
 }
 
+// Aggregate returns IPv4 packets in one 802.11 frame, an A-MSDU, without an FCS.
+func Aggregate(packets ...[]byte) []byte {
+	const addresses = "\x02\x00\x00\x00\x00\x01\x02\x00\x00\x00\x00\x02"
+	var body []byte
+	for _, ip := range packets {
+		padding := make([]byte, -len(body)&3)
+		body = slices.Concat(body, padding, []byte(addresses), size(8+len(ip)), []byte("\xaa\xaa\x03\x00\x00\x00\x08\x00"), ip)
+	}
+	return append([]byte("\x88\x00\x00\x00"+addresses+addresses[:6]+"\x00\x00\x80\x00"), body...)
+}
+
 // WithoutFCS cuts the FCS off a frame.
 func WithoutFCS(frame []byte) []byte { return frame[:len(frame)-4] }
 
@@ -84,6 +109,20 @@ func IPv4(wire []byte) []byte {
 func ipv6(wire []byte) []byte {
 	hopByHop := []byte{17, 0, 1, 4, 0, 0, 0, 0}
 	return slices.Concat([]byte{0x60, 0, 0, 0}, size(20+len(wire)), []byte{0, 1}, make([]byte, 32), hopByHop, udp(wire))
+}
+
+// Fragments returns a frame's UDP datagram as IP packets of version 4 or 6 that each hold up to most bytes of it.
+func Fragments(version, id, most int, wire []byte) (packets [][]byte) {
+	datagram, offset := udp(wire), 0
+	for part := range slices.Chunk(datagram, most) {
+		more := min(len(datagram)-offset-len(part), 1)
+		header := slices.Concat([]byte{0x45, 0}, size(20+len(part)), size(id), size(more<<13|offset/8), []byte{1, 17, 0, 0, 192, 0, 2, 1, 239, 0, 0, 1})
+		if version == 6 {
+			header = slices.Concat([]byte{0x60, 0, 0, 0}, size(8+len(part)), []byte{44, 1}, make([]byte, 32), []byte{17, 0}, size(offset|more), size(0), size(id))
+		}
+		packets, offset = append(packets, append(header, part...)), offset+len(part)
+	}
+	return packets
 }
 
 func size(n int) []byte { return binary.BigEndian.AppendUint16(nil, uint16(n)) }

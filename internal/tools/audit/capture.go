@@ -1,0 +1,31 @@
+package audit
+
+import (
+	"time"
+
+	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// decoderOf returns the test by which a capture's reader learns where a frame ends.
+func decoderOf(format *frame.Format) func(wire []byte) bool {
+	return func(wire []byte) bool {
+		if frame.IsData(wire) {
+			_, _, err := format.DecodeHeader(wire)
+			return err == nil
+		}
+		_, err := format.DecodeControl(wire)
+		return err == nil
+	}
+}
+
+// setClock counts every time from the earliest packet. Until the end is read,
+// findings count from the first one in the file, which may be later.
+func (r *Result) setClock(census capture.Census, first time.Time) {
+	r.Seconds = census.Latest.Sub(census.Earliest).Seconds()
+	for _, findings := range [][]Finding{r.Convicted, r.Suspected, r.Accused} {
+		for i := range findings {
+			findings[i].Seconds += first.Sub(census.Earliest).Seconds()
+		}
+	}
+}
