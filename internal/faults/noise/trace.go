@@ -38,12 +38,12 @@ func loadTrace(path string) (*trace, error) {
 
 // readTrace reads one frame a line in hexadecimal, gzipped or not.
 func readTrace(r io.Reader) (*trace, error) {
-	text, err := input.UnpackedText(r, maxTrace)
+	file, err := input.Unpack(r, input.Expect{Limit: maxTrace})
 	if err != nil {
 		return nil, err
 	}
 	t, number := new(trace), 0
-	for line := range bytes.Lines(text) {
+	for line := range bytes.Lines(file.Text) {
 		number++
 		start := len(t.errors)
 		if t.errors, err = hex.AppendDecode(t.errors, bytes.TrimSpace(line)); err != nil {

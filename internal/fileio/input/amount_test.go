@@ -19,3 +19,22 @@ func TestAmounts(t *testing.T) {
 		}
 	}
 }
+
+func TestAmountsThatCouldMeanTwoThings(t *testing.T) {
+	for _, text := range []string{"20.000", "1.500 kB", "1.000MiB", "20.000 B", "1,500MB"} {
+		_, err := Bytes(text)
+		wantError(t, err, "may mark thousands or decimals")
+	}
+	for text, want := range map[string]string{
+		"6MBps": "write 48Mbit/s, or 6Mbit/s if you meant bits", "1,5 kB/s": "write 12kbit/s", "6MB": "counts bytes",
+		"250.000": "may mark thousands", "1.200kbit/s": "may mark thousands",
+	} {
+		_, err := BitRate(text)
+		wantError(t, err, want)
+	}
+	for text, want := range map[string]int64{"2.048Mbit/s": 2_048_000, "0.500M": 500_000, "6MBit/s": 6e6, "6MBPS": 6e6} {
+		if got, err := BitRate(text); got != want || err != nil {
+			t.Errorf("%q is %d bit/s, want %d: %v", text, got, want, err)
+		}
+	}
+}

@@ -10,29 +10,29 @@ import (
 
 const gzipMagic = "\x1f\x8b"
 
-// UnpackedText is Text for input that may be gzipped. The limit holds both
+// Unpack is Read for input that may be gzipped. The limit holds both
 // before and after unpacking.
-func UnpackedText(r io.Reader, limit int) ([]byte, error) {
+func Unpack(r io.Reader, expect Expect) (File, error) {
 	// Empty gzip members unpack to nothing, so the packed bytes need a bound too.
-	packed := &io.LimitedReader{R: r, N: int64(limit) + 1}
+	packed := &io.LimitedReader{R: r, N: int64(expect.Limit) + 1}
 	buffered := bufio.NewReader(packed)
 	magic, err := buffered.Peek(len(gzipMagic))
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+		return File{}, err
 	}
 	if string(magic) != gzipMagic {
-		return Text(buffered, limit)
+		return Read(buffered, expect)
 	}
-	var text []byte
+	var file File
 	unpacked, err := gzip.NewReader(buffered)
 	if err == nil {
-		text, err = Text(unpacked, limit)
+		file, err = Read(unpacked, expect)
 	}
 	switch {
 	case packed.N == 0:
-		return nil, tooLarge(limit)
+		return File{}, tooLarge(expect.Limit)
 	case err != nil:
-		return nil, fmt.Errorf("unpacking gzip: %w", err)
+		return File{}, fmt.Errorf("unpacking gzip: %w", err)
 	}
-	return text, nil
+	return file, nil
 }

@@ -40,6 +40,34 @@ func TestWindows1252ThatLooksLikeUTF8InOnePlace(t *testing.T) {
 	}
 }
 
+func TestOnlyGuessedCharactersAreInDoubt(t *testing.T) {
+	file, err := Read(strings.NewReader("né über n\xf8 \x81"), Expect{Limit: 100})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]bool{"plain": false, "né": false, "nø": true} {
+		if got, err := file.Guessed.Check(name); got != want || err != nil {
+			t.Errorf("%s: %v, %v", name, got, err)
+		}
+	}
+	_, err = file.Guessed.Check(strings.Fields(string(file.Text))[3])
+	wantError(t, err, "neither UTF-8 nor Windows-1252")
+}
+
+func TestALongFileIsReadWhole(t *testing.T) {
+	// For some of these, the start ends in the middle of a character.
+	for padding := range 3 {
+		want := strings.Repeat("a", padding) + strings.Repeat("€", startBytes/2)
+		file, err := Read(strings.NewReader(want), Expect{Limit: len(want), Start: func(text []byte) error {
+			clear(text) // which must not reach the result
+			return nil
+		}})
+		if err != nil || string(file.Text) != want || file.Guessed != "" {
+			t.Errorf("%d of %d bytes, guesses %q, %v", len(file.Text), len(want), file.Guessed, err)
+		}
+	}
+}
+
 func TestTextRefuses(t *testing.T) {
 	_, err := Text(strings.NewReader("12345"), 4)
 	wantError(t, err, "larger than the limit of 4 bytes")
@@ -66,12 +94,12 @@ func gzipped(t testing.TB, text string) string {
 	return packed.String()
 }
 
-func TestUnpackedText(t *testing.T) {
+func TestUnpack(t *testing.T) {
 	const limit = 100
 	full := strings.Repeat("a", limit)
 	for raw, want := range map[string]string{"": "", "a": "a", full: full, gzipped(t, full): full, gzipped(t, "n\xe9"): "né"} {
-		if text, err := UnpackedText(strings.NewReader(raw), limit); err != nil || string(text) != want {
-			t.Errorf("%q: %q, %v", raw, text, err)
+		if file, err := Unpack(strings.NewReader(raw), Expect{Limit: limit}); err != nil || string(file.Text) != want {
+			t.Errorf("%q: %q, %v", raw, file.Text, err)
 		}
 	}
 	for raw, want := range map[string]string{
@@ -80,18 +108,19 @@ func TestUnpackedText(t *testing.T) {
 		strings.Repeat(gzipped(t, ""), 50): "larger than the limit",
 		gzipped(t, full)[:15]:              "unpacking gzip: unexpected EOF",
 	} {
-		_, err := UnpackedText(strings.NewReader(raw), limit)
+		_, err := Unpack(strings.NewReader(raw), Expect{Limit: limit})
 		wantError(t, err, want)
 	}
 }
 
-func FuzzUnpackedText(f *testing.F) {
+func FuzzUnpack(f *testing.F) {
 	for _, raw := range []string{"\ufeffa\xff", "\xff\xfea\x00\x00\xd8", "\xef\xbb", gzipped(f, "a")} {
 		f.Add([]byte(raw))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		const limit = 1024
-		text, err := UnpackedText(bytes.NewReader(raw), limit)
+		file, err := Unpack(bytes.NewReader(raw), Expect{Limit: limit})
+		text := file.Text
 		if err == nil && (!utf8.Valid(text) || bytes.Contains(text, []byte{0}) || utf8.RuneCount(text) > limit) {
 			t.Fatalf("accepted as %q", text)
 		}

@@ -24,10 +24,19 @@ func (v Value) Resolve(path string) string {
 	return filepath.Join(v.file.dir, path)
 }
 
+// switches are what people type to turn a setting on or off. None is meant as the name of a file.
+var switches = []string{"true", "false", "yes", "no", "on", "off", "none", "nil"}
+
 // Path reads the name of another file.
 func Path(to *string) func(Value) {
 	return func(v Value) {
 		Text(to)(v)
+		switch unquoted := v.node.Style == 0; {
+		case unquoted && (v.isNull() || slices.Contains(switches, strings.ToLower(*to))):
+			v.Fail("is %s, where a path is expected; give a path or leave the key out (a file of that name is ./%[1]s)", *to)
+		case strings.HasPrefix(*to, "~/"):
+			v.Fail("starts with ~, which only a shell expands; give the whole path")
+		}
 		*to = v.Resolve(*to)
 	}
 }
@@ -68,6 +77,9 @@ func Bool(to *bool) func(Value) {
 // Duration reads a time with its unit, up to a day.
 func Duration(to *time.Duration) func(Value) {
 	return Scalar(func(text string) (err error) {
+		if err := input.CheckThousands(text); err != nil {
+			return err
+		}
 		plain := strings.NewReplacer(",", ".", " ", "").Replace(strings.ToLower(text))
 		if *to, err = time.ParseDuration(plain); err != nil || *to < 0 || *to > 24*time.Hour {
 			return fmt.Errorf("%s is not a time such as 500ms, 2s or 1m30s, up to 24h", input.Quote(text))

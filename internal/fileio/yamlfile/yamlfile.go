@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
@@ -35,6 +36,9 @@ type file struct {
 	dir     string
 	visited int
 	err     error
+
+	guesses input.Guesses
+	guessed *yaml.Node // the first value that rests on them
 }
 
 // Field is a key that a mapping may have, and how to read its value.
@@ -51,18 +55,29 @@ func Read(path string, newest int, fields ...Field) error {
 		return err
 	}
 	defer func() { _ = r.Close() }()
-	if err := Parse(r, filepath.Dir(path), newest, fields...); err != nil {
+	f := &file{dir: filepath.Dir(path)}
+	if err := f.parse(r, newest, fields); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
+	}
+	if f.guessed != nil {
+		slog.Warn("a file is not in UTF-8, and was read as Windows-1252; if this value looks wrong, save the file as UTF-8",
+			"file", path, "line", f.guessed.Line, "value", f.guessed.Value)
 	}
 	return nil
 }
 
 // Parse is Read for a stream, whose relative paths start at dir.
 func Parse(r io.Reader, dir string, newest int, fields ...Field) error {
-	text, err := input.Text(r, maxBytes)
+	return (&file{dir: dir}).parse(r, newest, fields)
+}
+
+func (f *file) parse(r io.Reader, newest int, fields []Field) error {
+	decoded, err := input.Read(r, input.Expect{Limit: maxBytes})
 	if err != nil {
 		return err
 	}
+	text := decoded.Text
+	f.guesses = decoded.Guessed
 	// The parser's tree takes a few hundred bytes for each value.
 	openings := 0
 	for _, mark := range []string{",", "\n", "[", "{", "- ", "? "} {
@@ -81,7 +96,7 @@ func Parse(r io.Reader, dir string, newest int, fields ...Field) error {
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || second.Content[0].Tag != "!!null") {
 		return errors.New("more follows the end of the first document; remove the line with ---")
 	}
-	top := Value{node: document.Content[0], key: "the file", file: &file{dir: dir}}
+	top := Value{node: document.Content[0], key: "the file", file: f}
 	// The version goes first, since a newer file's keys would look like slips.
 	for i := 1; i < len(top.node.Content); i += 2 {
 		if top.node.Kind == yaml.MappingNode && canonical(top.node.Content[i-1].Value) == "version" {
@@ -132,7 +147,11 @@ func (v Value) Fail(format string, args ...any) {
 	}
 }
 
-// Fields reads a mapping. A key with nothing after it counts as absent.
+// isNull reports whether the value is nothing, null or ~, without quotes.
+func (v Value) isNull() bool { return v.node.Tag == "!!null" }
+
+// Fields reads a mapping. A key that is null counts as absent. Only a required key
+// gets the word as typed, since it cannot be absent and a node may have that name.
 func (v Value) Fields(fields ...Field) {
 	var known, seen, given []string
 	for _, field := range fields {
@@ -154,7 +173,7 @@ func (v Value) Fields(fields ...Field) {
 			name.Fail("%s is unknown%s", input.Quote(name.node.Value), hint)
 		case slices.Contains(seen, key):
 			name.Fail("%s is there twice", key)
-		case value.node.Tag != "!!null" || value.node.Value != "":
+		case !value.isNull(), fields[at].Required && value.node.Value != "":
 			fields[at].Read(value)
 			given = append(given, key)
 		}
@@ -185,7 +204,16 @@ func Scalar(parse func(text string) error) func(Value) {
 	return func(v Value) {
 		if v.node.Kind != yaml.ScalarNode {
 			v.Fail("must be a single value; quote it if it holds a colon and a space")
-		} else if err := parse(strings.TrimSpace(v.node.Value)); err != nil {
+			return
+		}
+		guessed, err := v.file.guesses.Check(v.node.Value)
+		if guessed && v.file.guessed == nil {
+			v.file.guessed = v.node
+		}
+		if err == nil {
+			err = parse(strings.TrimSpace(v.node.Value))
+		}
+		if err != nil {
 			v.Fail("is wrong: %v", err)
 		}
 	}

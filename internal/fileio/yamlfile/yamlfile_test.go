@@ -1,6 +1,8 @@
 package yamlfile_test
 
 import (
+	"log/slog"
+	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -54,6 +56,40 @@ func TestNamesStayAsTyped(t *testing.T) {
 	}
 }
 
+func TestNullIsNoValue(t *testing.T) {
+	for _, null := range []string{"", "null", "Null", "NULL", "~"} {
+		got, err := parse("name: a\nfiles: " + null + "\nwait: " + null)
+		if err != nil || !reflect.DeepEqual(got, settings{Name: "a"}) {
+			t.Errorf("%q: got %+v, %v", null, got, err)
+		}
+	}
+	got, err := parse("name: a\nfiles: ['null', ./off]")
+	if want := []string{filepath.Join("dir", "null"), filepath.Join("dir", "off")}; err != nil || !reflect.DeepEqual(got.Files, want) {
+		t.Errorf("got %q, %v", got.Files, err)
+	}
+}
+
+func TestAGuessAtTheCodePageIsTold(t *testing.T) {
+	var logged strings.Builder
+	defer slog.SetDefault(slog.Default())
+	slog.SetDefault(slog.New(slog.NewTextHandler(&logged, nil)))
+	for text, want := range map[string]string{
+		"# Plze\xf2\nname: a": "",
+		"\nname: Plzeň":       "",
+		"\nname: Plze\xf2":    "line=2 value=Plzeò\n", // Windows-1250
+	} {
+		path := filepath.Join(t.TempDir(), "a.yaml")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		logged.Reset()
+		err := yamlfile.Read(path, 1, yamlfile.Field{Key: "name", Read: yamlfile.Text(new(string))})
+		if _, got, _ := strings.Cut(logged.String(), "a.yaml "); err != nil || got != want {
+			t.Errorf("%q: logged %q, %v", text, &logged, err)
+		}
+	}
+}
+
 func TestErrorsGiveThePlaceAndTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"# nothing":                     "the file is empty",
@@ -66,6 +102,12 @@ func TestErrorsGiveThePlaceAndTheCause(t *testing.T) {
 		"name: a\ncount: 10":            `"10" is not a whole number from 0 to 9`,
 		"name: a\nloss_rate: .nan":      "is not a number from 0 to 1",
 		"name: a\non: maybe":            "neither true nor false",
+		"name: a\nwait: 1,500ms":        "may mark thousands",
+		"name: a\nwait: 1.500 ms":       "may mark thousands",
+		"name: a\nfiles: [a, ~]":        "line 2, column 12: files is ~, where a path is expected",
+		"name: a\nfiles: Off":           "files is Off, where a path is expected",
+		"name: a\nfiles: ~/inbox":       "only a shell expands",
+		"name: \x89\xae\x8d\xaa":        "neither UTF-8 nor Windows-1252", // Shift JIS
 		"name: a\nwait: 25h":            "up to 24h",
 		"name: a\n\tcount: 1":           "line 2, column 1 has a tab",
 		"name:\u00a0a\ncount: 1":        "line 1, column 6 has a no-break space",

@@ -7,22 +7,30 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"example.com/awdog/internal/fileio/input"
 )
 
 // builder gathers what a format's reader finds, and keeps it within the
 // limits. Nodes are numbered as they come, until mesh sorts them.
 type builder struct {
-	names   []string
-	numbers map[string]int
-	aliases []alias
-	links   map[direction]Link
-	leftOut map[omission]int
+	names     []string
+	numbers   map[string]int
+	aliases   []alias
+	hostNames map[int]string
+	positions map[int]Position
+	links     map[direction]Link
+	leftOut   map[omission]int
+	guesses   input.Guesses
 }
 
 type direction struct{ from, to int }
 
-func newBuilder() *builder {
-	return &builder{numbers: map[string]int{}, links: map[direction]Link{}, leftOut: map[omission]int{}}
+func newBuilder(guesses input.Guesses) *builder {
+	return &builder{
+		numbers: map[string]int{}, hostNames: map[int]string{}, positions: map[int]Position{},
+		links: map[direction]Link{}, leftOut: map[omission]int{}, guesses: guesses,
+	}
 }
 
 // node returns the number of a node, and adds the node if it is new.
@@ -32,6 +40,10 @@ func (b *builder) node(name string) (int, error) {
 		return node, nil
 	}
 	if err := checkName(name); err != nil {
+		return 0, err
+	}
+	// Two such ids could come out the same, and so join two nodes.
+	if _, err := b.guesses.Check(name); err != nil {
 		return 0, err
 	}
 	if len(b.names) == MaxNodes {
@@ -83,6 +95,15 @@ func (b *builder) named(id field, aliases ...scalar) (int, error) {
 		}
 	}
 	return node, nil
+}
+
+// setHostName gives a node the name that its owner knows it by, if that is fit to print.
+func (b *builder) setHostName(node int, hostName scalar) error {
+	if name := normalName(string(hostName)); checkName(name) == nil && name != b.names[node] {
+		b.hostNames[node] = name
+	}
+	_, err := b.named(field{value: scalar(b.names[node])}, hostName)
+	return err
 }
 
 // link adds one direction. Of parallel links the best is kept.
@@ -173,6 +194,7 @@ func (b *builder) mirror() error {
 
 func (b *builder) mesh() (*Mesh, error) {
 	m := &Mesh{Names: slices.Sorted(slices.Values(b.names)), Links: make([]Link, 0, len(b.links))}
+	b.countGuessedNames()
 	for reason, count := range b.leftOut {
 		m.LeftOut = append(m.LeftOut, reason.sentence(count))
 	}
@@ -192,7 +214,32 @@ func (b *builder) mesh() (*Mesh, error) {
 	for _, a := range b.aliases {
 		m.aliases = append(m.aliases, alias{a.name, index[a.node]})
 	}
+	m.hostNames, m.Positions = renumbered(b.hostNames, index), renumbered(b.positions, index)
 	return m, nil
+}
+
+func renumbered[V any](byNode map[int]V, index []int) map[int]V {
+	result := make(map[int]V, len(byNode))
+	for node, value := range byNode {
+		result[index[node]] = value
+	}
+	return result
+}
+
+// countGuessedNames tells of the names that are right only if the file is in Windows-1252.
+func (b *builder) countGuessedNames() {
+	if b.guesses == "" {
+		return
+	}
+	names := slices.Clone(b.names)
+	for _, a := range b.aliases {
+		names = append(names, a.name)
+	}
+	names = slices.DeleteFunc(names, func(name string) bool { guessed, _ := b.guesses.Check(name); return !guessed })
+	slices.Sort(names)
+	if names = slices.Compact(names); len(names) > 0 {
+		b.leftOut[guessedNames(names[0])] = len(names)
+	}
 }
 
 func byEnds(a, b Link) int {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/awdog/internal/fileio/input"
@@ -21,17 +22,22 @@ type document struct {
 }
 
 func newDocument(text []byte) (document, error) {
-	doc := document{text, map[string]int{}}
 	if err := input.CheckNesting(text, maxDepth, maxListItems); err != nil {
-		return doc, err
+		return document{}, err
 	}
 	input.QuoteInfinity(text)
 	if !json.Valid(text) {
-		return doc, input.JSONError(text, json.Unmarshal(text, new(skipped)))
+		return document{}, input.JSONError(text, json.Unmarshal(text, new(skipped)))
 	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	if _, err := decoder.Token(); err != nil {
-		return doc, err
+	return objectAt(text, 0)
+}
+
+// objectAt returns the object at an offset of valid JSON.
+func objectAt(text []byte, offset int) (document, error) {
+	doc := document{text, map[string]int{}}
+	decoder := json.NewDecoder(bytes.NewReader(text[offset:]))
+	if token, _ := decoder.Token(); token != json.Delim('{') {
+		return doc, errors.New("an object was expected")
 	}
 	for decoder.More() {
 		token, err := decoder.Token()
@@ -39,7 +45,7 @@ func newDocument(text []byte) (document, error) {
 			return doc, err
 		}
 		key := strings.ToLower(fmt.Sprint(token))
-		start := doc.nextValue(int(decoder.InputOffset()))
+		start := doc.nextValue(offset + int(decoder.InputOffset()))
 		if doc.has(key) {
 			return doc, fmt.Errorf("%s: a second %s", doc.place(start), input.Quote(key))
 		}
@@ -81,22 +87,32 @@ func each[Entry any](doc document, key string, visit func(Entry) error, optional
 	if !ok {
 		return withHint(missingError{key}, doc.keys())
 	}
+	return eachAt(doc, start, strconv.Quote(key), visit, optional...)
+}
+
+// eachAt is each for the list at an offset, which messages call name.
+func eachAt[Entry any](doc document, start int, name string, visit func(Entry) error, optional ...string) error {
+	return doc.walk(start, name, func(_ int, raw []byte) error { return visitEntry(raw, visit, optional) })
+}
+
+// walk calls visit with the offset and the text of each entry of a list.
+func (doc document) walk(start int, name string, visit func(at int, raw []byte) error) error {
 	decoder := json.NewDecoder(bytes.NewReader(doc.text[start:]))
 	switch token, _ := decoder.Token(); {
 	case bytes.HasPrefix(doc.text[start:], []byte("null")): // how Go programs write an empty list
 		return nil
 	case token != json.Delim('['):
-		return fmt.Errorf("%s: %q must be a list", doc.place(start), key)
+		return fmt.Errorf("%s: %s must be a list", doc.place(start), name)
 	}
 	for number := 1; decoder.More(); number++ {
 		at := doc.nextValue(start + int(decoder.InputOffset()))
 		var raw json.RawMessage
 		err := decoder.Decode(&raw)
 		if err == nil {
-			err = visitEntry(raw, visit, optional)
+			err = visit(at, raw)
 		}
 		if err != nil {
-			return fmt.Errorf("%s: entry %d of %q: %w", doc.place(at), number, key, err)
+			return fmt.Errorf("%s: entry %d of %s: %w", doc.place(at), number, name, err)
 		}
 	}
 	return nil

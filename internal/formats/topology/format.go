@@ -9,27 +9,55 @@ import (
 	"example.com/awdog/internal/fileio/input"
 )
 
-var errUnknownFormat = errors.New("not a known format: expected CSV with the header from,to,quality, " +
-	"meshviewer JSON, a NetJSON NetworkGraph, olsrd's jsoninfo or txtinfo, batadv-vis JSON, or K7")
+var errUnknownFormat = errors.New("not a known format: expected CSV with the header from,to,quality, meshviewer JSON, " +
+	"a NetJSON NetworkGraph, olsrd's jsoninfo or txtinfo, batadv-vis JSON, batctl's originators, babeld's dump, or K7")
 
-// read hands text to the reader of its format.
-func read(b *builder, text []byte) error {
+// reader adds what a file of one format holds.
+type reader func(b *builder, text []byte) error
+
+// checkStart refuses a long file whose start fits no format.
+func checkStart(text []byte) error {
 	text = withLineFeeds(text)
-	switch start := bytes.TrimSpace(text); {
+	if _, err := formatOf(text); err != nil {
+		return err
+	}
+	if _, isK7 := findTable(text, k7Columns); isK7 || bytes.TrimSpace(text)[0] != '{' {
+		return nil
+	}
+	// The cut may fall within a word, such as Infinity, and so look like a fault.
+	const longestWord = 16
+	input.QuoteInfinity(text)
+	err := json.NewDecoder(bytes.NewReader(text)).Decode(new(skipped))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && int(syntax.Offset) < len(text)-longestWord {
+		return input.JSONError(text, err)
+	}
+	return nil
+}
+
+// formatOf tells a file's format from its start. It blanks a title above JSON.
+func formatOf(text []byte) (reader, error) {
+	start := bytes.TrimSpace(text)
+	switch start = start[:min(len(start), maxLineBytes)]; {
 	case len(start) == 0:
-		return errors.New("the file is empty")
+		return nil, errors.New("the file is empty")
+	case batctlKey.Match(start):
+		return readBatctlJSON, nil
 	case start[0] == '{':
-		return readBraced(b, text)
-	case isTxtinfo(text):
-		return readTxtinfo(b, text)
+		return readBraced, nil
+	case txtinfoOpening.Match(start):
+		return readTxtinfo, nil
+	case batctlHeader.Match(start):
+		return readBatctl, nil
+	case babeldOpening.Match(start):
+		return readBabeld, nil
 	}
 	if t, found := findTable(text, csvColumns); found {
-		return readCSV(b, t)
+		return func(b *builder, _ []byte) error { return readCSV(b, t) }, nil
 	}
 	if blankTitle(text) {
-		return readBraced(b, text)
+		return formatOf(text)
 	}
-	return errUnknownFormat
+	return nil, errUnknownFormat
 }
 
 // readBraced reads the formats that open with a JSON object.
@@ -56,12 +84,14 @@ func readDocument(b *builder, doc document) error {
 	switch kind := doc.scalar("type"); {
 	case kind.is("networkgraph"):
 		return readNetJSON(b, doc)
+	case kind.is("networkcollection"):
+		return readNetJSONCollection(b, doc)
 	case doc.has("vis"):
 		return readVisDocument(b, doc)
 	case doc.has("topology"):
 		return readJsoninfo(b, doc)
 	case kind != "":
-		return fmt.Errorf(`%s: the type is %s, and of NetJSON only "NetworkGraph" is read`,
+		return fmt.Errorf(`%s: the type is %s, and of NetJSON only "NetworkGraph" and "NetworkCollection" are read`,
 			doc.place(doc.starts["type"]), input.Quote(string(kind)))
 	case doc.has("protocol") && doc.has("nodes"):
 		return withHint(missingError{"type"}, doc.keys())

@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
@@ -15,9 +16,17 @@ const pdrUnit = 1e9
 type k7Reader struct {
 	*builder
 	src, dst, pdr, channel int // columns
-	delivered              map[direction]int64
-	heard                  map[k7Series]int
+	// A row without a channel is a filler, or sums up several channels. It counts only
+	// for a link that has no other rows, and never as one more channel.
+	byChannel, unnamed k7Tally
 }
+
+type k7Tally struct {
+	delivered map[direction]int64
+	heard     map[k7Series]int
+}
+
+func newK7Tally() k7Tally { return k7Tally{map[direction]int64{}, map[k7Series]int{}} }
 
 // k7Series is the rows of one direction on one channel.
 type k7Series struct {
@@ -34,13 +43,24 @@ func readK7(b *builder, t table) error {
 	}
 	k := k7Reader{
 		builder: b, src: t.column("src"), dst: t.column("dst"), pdr: t.column("pdr"), channel: t.column("channel"),
-		delivered: map[direction]int64{}, heard: map[k7Series]int{},
+		byChannel: newK7Tally(), unnamed: newK7Tally(),
 	}
+	b.skipComments(t)
 	if err := t.rows(k.add); err != nil {
 		return err
 	}
-	bursts := k.bursts()
-	for d, sum := range k.delivered {
+	for series, rows := range k.unnamed.heard {
+		if _, named := k.byChannel.delivered[series.direction]; named {
+			b.leftOut[fillerRows] += rows
+			delete(k.unnamed.delivered, series.direction)
+		}
+	}
+	return cmp.Or(k.byChannel.addLinks(b), k.unnamed.addLinks(b))
+}
+
+func (t k7Tally) addLinks(b *builder) error {
+	bursts := t.bursts(len(b.names))
+	for d, sum := range t.delivered {
 		if sum == 0 {
 			b.leftOut[deadLinks]++
 		} else if err := b.reported(d, float64(sum)/float64(bursts[d.from])/pdrUnit); err != nil {
@@ -63,9 +83,13 @@ func (k k7Reader) add(r row) error {
 	if err != nil {
 		return err
 	}
-	k.delivered[d] += int64(math.Round(pdr * pdrUnit))
-	k.heard[k7Series{d, r.cell(k.channel)}]++
-	if len(k.heard) > maxLinks {
+	tally, channel := k.byChannel, r.cell(k.channel)
+	if scalar(channel).is("", "[]", "none", "null", "nan") {
+		tally, channel = k.unnamed, ""
+	}
+	tally.delivered[d] += int64(math.Round(pdr * pdrUnit))
+	tally.heard[k7Series{d, channel}]++
+	if len(k.byChannel.heard)+len(k.unnamed.heard) > maxLinks {
 		return fmt.Errorf("more than the limit of %d links, counting each direction and channel", maxLinks)
 	}
 	return nil
@@ -74,17 +98,17 @@ func (k k7Reader) add(r row) error {
 // bursts counts what each node sent. A burst that a receiver missed altogether
 // has no row, so on each channel the receiver with the most rows sets the count.
 // Times cannot: the rows of one burst differ by some seconds.
-func (k k7Reader) bursts() []int {
+func (t k7Tally) bursts(nodes int) []int {
 	type sender struct {
 		node    int
 		channel string
 	}
 	most := map[sender]int{}
-	for series, rows := range k.heard {
+	for series, rows := range t.heard {
 		s := sender{series.from, series.channel}
 		most[s] = max(most[s], rows)
 	}
-	bursts := make([]int, len(k.names))
+	bursts := make([]int, nodes)
 	for s, rows := range most {
 		bursts[s.node] += rows
 	}

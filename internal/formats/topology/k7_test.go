@@ -27,3 +27,9 @@ func TestGrenoble(t *testing.T) {
 		t.Errorf("quality %g, want %g", got, want)
 	}
 }
+
+func TestK7RowsWithoutAChannelAreNoFurtherChannel(t *testing.T) {
+	m := parse(t, sample(t, "small.k7")+"2026-01-01T09:00:00.0,0,1,,,0.0,\n2026-01-01T09:00:00.0,1,5,,,0.0,\n2026-01-01T09:00:00.0,1,2,,,0.3,\n")
+	wantLinks(t, m, "0>1 0.8", "0>2 0.1", "1>0 0.7", "1>2 0.3")
+	wantLeftOut(t, m, "1 row without a channel", "1 row without a sender or receiver", "2 links of quality 0 or infinite cost")
+}

@@ -46,11 +46,16 @@ func load(path string) (*Mesh, error) {
 
 // Parse reads a topology, gzipped or not, and tells its format by its content.
 func Parse(r io.Reader) (*Mesh, error) {
-	text, err := input.UnpackedText(r, maxBytes)
+	file, err := input.Unpack(r, input.Expect{Limit: maxBytes, Start: checkStart})
 	if err != nil {
 		return nil, err
 	}
-	b := newBuilder()
+	text := withLineFeeds(file.Text)
+	read, err := formatOf(text)
+	if err != nil {
+		return nil, err
+	}
+	b := newBuilder(file.Guessed)
 	if err := read(b, text); err != nil {
 		return nil, err
 	}

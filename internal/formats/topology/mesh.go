@@ -27,11 +27,44 @@ type Mesh struct {
 	Names []string
 	// Links is sorted by From and then To, with one entry for a direction.
 	Links []Link
-	// LeftOut says what the file held that the mesh does not, and why.
+	// LeftOut says what the file held that the mesh does not, and what had to be assumed.
 	LeftOut []string
+	// Positions has the nodes whose place the file gives.
+	Positions map[int]Position
 
-	aliases []alias
+	aliases   []alias
+	hostNames map[int]string
 }
+
+// Labels returns what to call each node before a person: its host name, or its id if it has none.
+// Where a host name alone would be ambiguous, the id follows in brackets. Find knows each label.
+func (m *Mesh) Labels() []string {
+	const ambiguous = -1
+	meanings := make(map[string]int, len(m.Names)+len(m.aliases))
+	for node, id := range m.Names {
+		meanings[id] = node
+	}
+	for _, a := range m.aliases {
+		if node, taken := meanings[a.name]; taken && node != a.node {
+			meanings[a.name] = ambiguous
+		} else {
+			meanings[a.name] = a.node
+		}
+	}
+	labels := slices.Clone(m.Names)
+	for node, name := range m.hostNames {
+		if meanings[name] == ambiguous {
+			name = m.withID(node)
+		}
+		// An owner could choose a host name that is another node's label.
+		if rival, taken := meanings[name]; !taken || rival == node {
+			labels[node] = name
+		}
+	}
+	return labels
+}
+
+func (m *Mesh) withID(node int) string { return m.hostNames[node] + " (" + m.Names[node] + ")" }
 
 // alias is a host name or second address. Several nodes may claim the same one.
 type alias struct {
@@ -39,7 +72,7 @@ type alias struct {
 	node int
 }
 
-// Find returns the index of the node with this id or host name. An id comes
+// Find returns the index of the node with this id, host name or label. An id comes
 // before a host name, and an exact match before one in another letter case.
 func (m *Mesh) Find(name string) (int, error) {
 	name = normalName(name)
@@ -47,8 +80,14 @@ func (m *Mesh) Find(name string) (int, error) {
 	for node, id := range m.Names {
 		ids[node] = alias{id, node}
 	}
+	var qualified []alias
+	if strings.HasSuffix(name, ")") {
+		for node := range m.hostNames {
+			qualified = append(qualified, alias{m.withID(node), node})
+		}
+	}
 	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
-		for _, candidates := range [][]alias{ids, m.aliases} {
+		for _, candidates := range [][]alias{ids, m.aliases, qualified} {
 			var nodes []int
 			for _, c := range candidates {
 				if same(c.name, name) {

@@ -33,3 +33,20 @@ func TestWithout(t *testing.T) {
 	}
 	wantLinks(t, m, "a>b 0.9", "b>a 0.6", "b>c 0.7")
 }
+
+func TestEachLabelFindsItsNode(t *testing.T) {
+	for attic, want := range map[string][]string{
+		"attic":     {"Café", "gluon (b)", "gluon (c)", "attic"},
+		"a":         {"Café", "gluon (b)", "gluon (c)", "a (d)"},
+		"gluon (b)": {"Café", "b", "gluon (c)", "gluon (b)"},
+		`\u001b[2J`: {"Café", "gluon (b)", "gluon (c)", "d"},
+	} {
+		m := parse(t, edited(t, "small.meshviewer.json", "attic", attic))
+		if got := m.Labels(); !slices.Equal(got, want) {
+			t.Errorf("labels %q, want %q", got, want)
+		}
+		for node, label := range want {
+			wantAlias(t, m, label, m.Names[node])
+		}
+	}
+}

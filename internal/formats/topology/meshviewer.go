@@ -2,15 +2,21 @@ package topology
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"regexp"
 
 	"example.com/awdog/internal/fileio/input"
 )
 
+// radioType matches "wifi", and the types that also name a band, such as "wifi24" and "wifi5".
+var radioType = regexp.MustCompile(`(?i)^\s*(wifi|wlan|wireless)([-_ ]?[0-9][0-9.]* ?(g|ghz|e)?)?\s*$`)
+
 type meshviewerNode struct {
-	ID       scalar `json:"node_id"`
-	Hostname scalar `json:"hostname"`
-	Online   scalar `json:"is_online"`
+	ID       scalar          `json:"node_id"`
+	Hostname scalar          `json:"hostname"`
+	Online   scalar          `json:"is_online"`
+	Location json.RawMessage `json:"location"`
 }
 
 type meshviewerLink struct {
@@ -24,13 +30,14 @@ type meshviewerLink struct {
 func readMeshviewer(b *builder, doc document) error {
 	online := map[int]bool{}
 	err := each(doc, "nodes", func(n meshviewerNode) error {
-		node, err := b.named(field{"node_id", n.ID}, n.Hostname)
+		node, err := b.named(field{"node_id", n.ID})
 		if err != nil {
 			return err
 		}
 		up, err := n.isOnline()
 		online[node] = online[node] || up
-		return err
+		b.locate(node, n.Location)
+		return cmp.Or(err, b.setHostName(node, n.Hostname))
 	}, "hostname", "is_online")
 	if err != nil {
 		return err
@@ -61,9 +68,10 @@ func (l meshviewerLink) add(b *builder, online map[int]bool) error {
 	case l.Type.is("vpn"):
 		b.leftOut[vpnLinks]++
 		return nil
+	case radioType.MatchString(string(l.Type)):
 	case input.Misspelt(string(l.Type), "wifi"):
 		return fmt.Errorf(`unknown type %s (did you mean "wifi"?)`, input.Quote(string(l.Type)))
-	case !l.Type.is("wifi"):
+	default:
 		b.leftOut[cableLinks]++
 		return nil
 	}

@@ -51,3 +51,10 @@ func TestMeshviewerErrors(t *testing.T) {
 		{`{"nodes": [`, "unexpected end of JSON input"},
 	})
 }
+
+func TestMeshviewerTypesThatNameABand(t *testing.T) {
+	want := parse(t, sample(t, "small.meshviewer.json"))
+	for _, radio := range []string{"wifi24", "wifi5", "wifi6", "WiFi 2.4GHz", "wireless"} {
+		wantSame(t, radio, parse(t, edited(t, "small.meshviewer.json", "wifi", radio)), want)
+	}
+}

@@ -11,9 +11,37 @@ import (
 	"example.com/awdog/internal/fileio/input"
 )
 
-// normalName gives one spelling to names that look the same.
+// normalName gives one spelling to names that look the same. Text that was pasted from a
+// page often has no-break spaces, and characters without any width.
 func normalName(name string) string {
+	const withoutWidth = "\u00ad\u200b\u2060\ufeff" // not the joiners, which some scripts need
+	name = strings.Map(func(r rune) rune {
+		switch {
+		case r <= unicode.MaxASCII:
+		case unicode.Is(unicode.Zs, r):
+			return ' '
+		case strings.ContainsRune(withoutWidth, r):
+			return -1
+		}
+		return r
+	}, name)
 	return norm.NFC.String(strings.TrimSpace(name))
+}
+
+// roughName is the same for names that differ only as two people, or two programs, would type one name.
+func roughName(name string) string {
+	name = strings.Map(func(r rune) rune {
+		switch {
+		case unicode.In(r, unicode.Cf, unicode.Variation_Selector):
+			return -1
+		case unicode.Is(unicode.Dash, r):
+			return '-'
+		case unicode.Is(unicode.Quotation_Mark, r):
+			return '\''
+		}
+		return unicode.ToLower(r)
+	}, norm.NFKC.String(name))
+	return strings.Join(strings.Fields(name), " ")
 }
 
 // checkName lets the rest of the program print a name without escaping it.

@@ -1,18 +1,25 @@
 package topology
 
 import (
+	"cmp"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/awdog/internal/fileio/input"
 )
 
 type netJSONNode struct {
-	ID         scalar   `json:"id"`
-	Label      scalar   `json:"label"`
-	Addresses  []scalar `json:"local_addresses"`
+	ID        scalar   `json:"id"`
+	Label     scalar   `json:"label"`
+	Addresses []scalar `json:"local_addresses"`
+	// NetJSON has no key for a position. These are where netjsongraph.js and OpenWISP keep one.
+	Location   json.RawMessage `json:"location"`
 	Properties struct {
-		Hostname scalar `json:"hostname"`
+		Hostname scalar          `json:"hostname"`
+		Location json.RawMessage `json:"location"`
 	} `json:"properties"`
 }
 
@@ -35,30 +42,84 @@ const (
 	hops
 )
 
+type netJSONReader struct {
+	*builder
+	metric netJSONMetric
+	owners owners // of local addresses, by which olsrd names the ends of its own links
+}
+
+// readNetJSONCollection reads the one graph among routes and other objects.
+func readNetJSONCollection(b *builder, doc document) error {
+	if !doc.has("collection") {
+		return withHint(missingError{"collection"}, doc.keys())
+	}
+	var graph document
+	err := doc.walk(doc.starts["collection"], `"collection"`, func(at int, _ []byte) error {
+		member, err := objectAt(doc.text, at)
+		switch {
+		case err != nil || !member.scalar("type").is("networkgraph"):
+			return err
+		case graph.has("type"):
+			return errors.New("a second NetworkGraph, where one is read; pick one, as with jq '.collection[0]'")
+		}
+		graph = member
+		return nil
+	})
+	if err == nil && !graph.has("type") {
+		err = fmt.Errorf("%s: the collection holds no NetworkGraph", doc.place(doc.starts["collection"]))
+	}
+	if err != nil {
+		return err
+	}
+	return readNetJSON(b, graph)
+}
+
 func readNetJSON(b *builder, doc document) error {
 	metric, err := metricOf(doc)
 	if err != nil {
 		return err
 	}
-	err = each(doc, "nodes", func(n netJSONNode) error {
-		_, err := b.named(field{"id", n.ID}, append(n.Addresses, n.Label, n.Properties.Hostname)...)
-		return err
-	})
-	if err != nil {
+	r := netJSONReader{b, metric, owners{}}
+	if err := each(doc, "nodes", r.addNode); err != nil {
 		return err
 	}
-	if err := each(doc, "links", func(l netJSONLink) error { return l.add(b, metric) }); err != nil {
+	if err := each(doc, "links", r.addLink); err != nil {
 		return err
 	}
 	return b.completeReports()
+}
+
+func (r netJSONReader) addNode(n netJSONNode) error {
+	node, err := r.named(field{"id", n.ID}, slices.Concat(n.Addresses, []scalar{n.Label})...)
+	if err != nil {
+		return err
+	}
+	for _, address := range n.Addresses {
+		if err := r.owners.claim(string(address), node); err != nil {
+			return err
+		}
+	}
+	r.locate(node, n.Location, n.Properties.Location)
+	return r.setHostName(node, cmp.Or(n.Properties.Hostname, n.Label))
+}
+
+// end returns the id of the node that has this id, or else this local address.
+func (r netJSONReader) end(name scalar) string {
+	_, isID := r.numbers[normalName(string(name))]
+	if node, known := r.owners.of(string(name)); !isID && known && node != shared {
+		return r.names[node]
+	}
+	return string(name)
 }
 
 func metricOf(doc document) (netJSONMetric, error) {
 	switch name := doc.scalar("metric"); {
 	case !doc.has("metric"):
 		return 0, withHint(missingError{"metric"}, doc.keys())
-	case name.is("etx", "etx_ff", "etx_ffeth", "etx_float", "etx_fpm"):
+	case name.is("etx", "etx_ff", "etx_ffeth", "etx_ffeth_nl80211", "etx_float", "etx_fpm"):
 		return roundTrips, nil
+	case name.is("") && doc.scalar("protocol").is("olsr", "olsrd", "olsrv1"):
+		return roundTrips, nil // olsrd names its metric only if its configuration does, and the default is etx_ff
 	case name.is("tq"):
 		return oneWayTries, nil
 	case name.is("", "hop", "hops", "hop_count", "hopcount", "static"):
@@ -69,45 +130,45 @@ func metricOf(doc document) (netJSONMetric, error) {
 	}
 }
 
-func (l netJSONLink) add(b *builder, metric netJSONMetric) error {
+func (r netJSONReader) addLink(l netJSONLink) error {
 	if err := required(field{"source", l.Source}, field{"target", l.Target}); err != nil {
 		return err
 	}
 	tries, err := cost("cost", l.Cost)
-	if metric == hops && !math.IsInf(tries, 1) {
+	if r.metric == hops && !math.IsInf(tries, 1) {
 		tries = 1
 	} else if err != nil {
 		return err
 	}
 	switch kind := l.Properties.Type; {
 	case kind.is("vpn", "tunnel", "openvpn", "wireguard"):
-		b.leftOut[vpnLinks]++
-	case kind.is("ethernet", "cable", "wired", "fiber", "fibre"), metric == roundTrips && isCable(tries):
-		b.leftOut[cableLinks]++
+		r.leftOut[vpnLinks]++
+	case kind.is("ethernet", "cable", "wired", "fiber", "fibre"), r.metric == roundTrips && isCable(tries):
+		r.leftOut[cableLinks]++
 	case l.Properties.Status.is("down"):
-		b.leftOut[downLinks]++
+		r.leftOut[downLinks]++
 	default:
-		return l.addRadio(b, metric, tries)
+		return r.addRadio(l, tries)
 	}
 	return nil
 }
 
-func (l netJSONLink) addRadio(b *builder, metric netJSONMetric, tries float64) error {
+func (r netJSONReader) addRadio(l netJSONLink, tries float64) error {
 	quality, err := inverse("cost", tries)
 	if err != nil {
 		return err
 	}
-	d, ok := b.listed(string(l.Source), string(l.Target))
+	d, ok := r.listed(r.end(l.Source), r.end(l.Target))
 	if !ok {
 		return nil
 	}
 	switch {
 	case tries >= brokenETX:
 		quality = 0
-	case metric == roundTrips:
+	case r.metric == roundTrips:
 		quality = math.Sqrt(quality)
-	case metric == hops:
-		b.leftOut[hopCosts]++
+	case r.metric == hops:
+		r.leftOut[hopCosts]++
 	}
-	return b.reported(d, quality)
+	return r.reported(d, quality)
 }

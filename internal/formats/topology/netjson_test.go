@@ -52,3 +52,18 @@ func TestRomaKeepsItsETX(t *testing.T) {
 		t.Errorf("ETX %g, want the file's 1.1689453125", got)
 	}
 }
+
+func TestNetJSONAsOlsrdWritesIt(t *testing.T) {
+	with := func(pairs ...string) string { return edited(t, "small.olsrd-collection.json", pairs...) }
+	for _, text := range []string{with(), with(`"metric": ""`, `"metric": null`, "olsrv1", "OLSR")} {
+		m := parse(t, text)
+		wantLinks(t, m, "10.0.0.1>10.0.0.2 0.5", "10.0.0.2>10.0.0.1 0.5", "10.0.0.2>10.0.0.3 0.8", "10.0.0.3>10.0.0.2 0.8")
+		wantLeftOut(t, m, "1 link to a node that is not listed") // two nodes have its address
+	}
+	wantRefused(t, []refusal{
+		{with("NetworkRoutes", "NetworkGraph"), `line 3, column 3: entry 2 of "collection": a second NetworkGraph`},
+		{with("NetworkGraph", "NetworkRoutes"), "the collection holds no NetworkGraph"},
+		{with("1.5625", "-1"), `line 12, column 6: entry 3 of "links": cost -1 is negative`},
+		{`{"type": "NetworkCollection", "collection": [7]}`, "an object was expected"},
+	})
+}

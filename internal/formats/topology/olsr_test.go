@@ -7,10 +7,11 @@ func TestOLSR(t *testing.T) {
 		"jsoninfo": sample(t, "small.jsoninfo.json"),
 		"newer jsoninfo": edited(t, "small.jsoninfo.json", "2560", "2.5", "4096", "4.0", "4194304", "4096.0", "102", "0.1",
 			`{"ipAddress": "10.0.0.2",`, `{"main": {"ipAddress": "10.0.0.2"},`),
-		"txtinfo":        sample(t, "small.txtinfo.txt"),
-		"validity times": edited(t, "small.txtinfo.txt", "Cost\n", "Cost\tVTime\n", "00\n", "00\t281.5\n", ";", "\t281.5\t"),
-		"netcat":         "HTTP/1.0 200 OK\r\nContent-type: text/plain\r\n\r\n" + sample(t, "small.txtinfo.txt"),
-		"netcat JSON":    "HTTP/1.1 200 OK\n\n" + sample(t, "small.jsoninfo.json"),
+		"txtinfo":            sample(t, "small.txtinfo.txt"),
+		"validity times":     edited(t, "small.txtinfo.txt", "Cost\n", "Cost\tVTime\n", "00\n", "00\t281.5\n", ";", "\t281.5\t"),
+		"times after colons": edited(t, "small.txtinfo.txt", "10.1.0.2;10.2.0.2", "10.1.0.2:28.500\t10.2.0.2:120.000"),
+		"netcat":             "HTTP/1.0 200 OK\r\nContent-type: text/plain\r\n\r\n" + sample(t, "small.txtinfo.txt"),
+		"netcat JSON":        "HTTP/1.1 200 OK\n\n" + sample(t, "small.jsoninfo.json"),
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := parse(t, text)

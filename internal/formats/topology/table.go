@@ -127,7 +127,7 @@ func (t table) rows(visit func(row) error) error {
 		case len(cells) > len(t.header) || t.header[len(cells)-1] == "":
 			err = t.tooManyCells()
 		default:
-			err = visit(row{&t, cells})
+			err = visit(row{&t, t.line - 1 + line, cells})
 		}
 		if err != nil {
 			return fmt.Errorf("line %d: %w", t.line-1+line, err)
@@ -144,6 +144,7 @@ func (t table) tooManyCells() error {
 
 type row struct {
 	table *table
+	line  int
 	cells []string
 }
 

@@ -14,7 +14,8 @@ const txtinfoHeader = "Dest. IP Last hop IP LQ NLQ Cost"
 // txtinfoOpening names olsrd's tables, so that a CSV file may have the title "Table: roofs".
 var txtinfoOpening = regexp.MustCompile(`(?im)^table: (topology|links|neighbors|routes|mid|hna|interfaces|gateways)\s*\n[^,;]*?\b(ip|destination|name)\b`)
 
-func isTxtinfo(text []byte) bool { return txtinfoOpening.Match(text[:min(len(text), maxLineBytes)]) }
+// validityTime is what newer versions put after each address of the MID table.
+var validityTime = regexp.MustCompile(`:[0-9]+\.[0-9]+$`)
 
 func readTxtinfo(b *builder, text []byte) error {
 	found := false
@@ -45,7 +46,8 @@ func readTxtinfo(b *builder, text []byte) error {
 	return txtinfoRows(text, "mid", func(cells []string, _ bool) error {
 		var addresses []scalar
 		for _, cell := range cells[1:] {
-			// Some versions put validity times among the addresses.
+			// Other versions give a validity time a cell of its own.
+			cell = validityTime.ReplaceAllString(cell, "")
 			if _, err := netip.ParseAddr(cell); err == nil {
 				addresses = append(addresses, scalar(cell))
 			}
