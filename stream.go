@@ -72,7 +72,9 @@ func checkStreams(streams []Stream) error {
 }
 
 func (n *Node) openStreams() error {
-	for _, s := range n.config.Streams {
+	n.config.Streams = slices.Clone(n.config.Streams)
+	for i, s := range n.config.Streams {
+		n.config.Streams[i].From = n.members.RosterNames(s.From) // as a transfer names its sender
 		if err := n.openStream(s); err != nil {
 			return fmt.Errorf("stream %s: %w", input.Quote(s.Name), err)
 		}

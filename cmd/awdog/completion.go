@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -44,13 +45,16 @@ func completeNodes(command *cobra.Command, args []string, typed string) (offers 
 	var names []string
 	if path, _ := command.Flags().GetString("topology"); path != "" && path != "-" {
 		if mesh, err := topology.Load(path); err == nil {
-			names = mesh.Names
+			names = slices.Compact(slices.Sorted(slices.Values(slices.Concat(mesh.Names, mesh.Labels()))))
 		}
 	} else if len(args) > 0 {
 		config, _ := awdog.LoadConfig(args[0]) // without it there is no roster either
 		if members, err := roster.Load(config.Roster); err == nil {
 			for _, member := range members.Members {
 				names = append(names, member.Name)
+				if member.HostName != "" {
+					names = append(names, member.HostName)
+				}
 			}
 		}
 	}

@@ -13,9 +13,13 @@ import (
 	"example.com/awdog/internal/tools/survey"
 )
 
+// maxReach is in metres, and far beyond any radio link on the ground.
+const maxReach = 1_000_000
+
 type surveyFlags struct {
 	noise              string
 	frames             frame.Options
+	reach              float64
 	all, asJSON, asCSV bool
 }
 
@@ -27,8 +31,10 @@ func newSurveyCommand() *cobra.Command {
 		Long: `Tell how well awdog would protect your mesh, and which new links would help.
 
 For each relay: who can watch it, how many frames a conviction would take, and
-whether there is a way around it. TOPOLOGY is CSV, meshviewer, NetJSON, olsrd,
-batadv-vis or K7, gzipped or not, or - for standard input.
+whether there is a way around it. Unless --noise says what your cards do, it shows
+both cases: cards that drop damaged frames, and cards that deliver them.
+TOPOLOGY is CSV, meshviewer, NetJSON, olsrd, batadv-vis, batctl, babeld or K7,
+gzipped or not, or - for standard input.
 Exit 0 whatever it finds, 2 for bad input.`,
 		Example: `  awdog survey meshviewer.json --report survey.html
   awdog survey links.csv --noise erasure --json`,
@@ -37,7 +43,8 @@ Exit 0 whatever it finds, 2 for bad input.`,
 	}
 	set := command.Flags()
 	set.SortFlags = false
-	set.StringVar(&flags.noise, "noise", noise.Default, "what happens to frames that do not arrive clean, as for sim; erasure if your cards drop them")
+	set.StringVar(&flags.noise, "noise", "", "survey only this `MODEL` of damage, as for sim; erasure if your cards drop damaged frames")
+	set.Float64Var(&flags.reach, "reach", 0, "suggest no link longer than so many `METRES` (default: what 9 in 10 of the mesh's links span)")
 	addFrameFlags(set, &flags.frames)
 	set.BoolVar(&flags.all, "all", false, "print long lists in full")
 	set.BoolVar(&flags.asJSON, "json", false, "print the survey as JSON")
@@ -47,12 +54,21 @@ Exit 0 whatever it finds, 2 for bad input.`,
 	return command
 }
 
-func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
-	model, err := noise.Parse(flags.noise)
-	if err != nil {
-		return fmt.Errorf("noise: %w", err)
+func (f surveyFlags) config(command *cobra.Command) (config survey.Config, err error) {
+	if config.Reach = f.reach; command.Flags().Changed("reach") && !(f.reach >= 1 && f.reach <= maxReach) {
+		return config, fmt.Errorf("reach is %g, and must be from 1 to %d metres", f.reach, maxReach)
 	}
-	format, err := frame.NewFormat(flags.frames)
+	if command.Flags().Changed("noise") {
+		if config.Noise, err = noise.Parse(f.noise); err != nil {
+			return config, fmt.Errorf("noise: %w", err)
+		}
+	}
+	config.Format, err = frame.NewFormat(f.frames)
+	return config, err
+}
+
+func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
+	config, err := flags.config(command)
 	if err != nil {
 		return err
 	}
@@ -63,7 +79,7 @@ func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
 	if err != nil {
 		return err
 	}
-	result, err := survey.Run(mesh, model, format)
+	result, err := survey.Run(mesh, config)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/awdog/internal/tools/survey"
@@ -26,45 +27,54 @@ func describeSurvey(s *survey.Survey, all bool) string {
 	if s.Isolated > 0 {
 		p.text.WriteString("; " + p.count(int64(s.Isolated), "node") + " without a link")
 	}
-	fmt.Fprintf(&p.text, "; noise %s\n%s.\n", s.Noise, s.Headline())
-	if len(s.Relays) > 0 {
-		typical, worst := s.Frames()
-		fmt.Fprintf(&p.text, "A conviction takes about %.1f polluted frames for the median relay, and %.1f at worst.\n", typical, worst)
-		if caveat := s.Caveat(); caveat != "" {
-			p.text.WriteString(caveat + "\n")
-		}
+	if s.IfDropped == nil {
+		p.text.WriteString("; noise " + s.Noise)
 	}
-	p.section("Left out", s.LeftOut)
+	p.text.WriteString("\n" + s.Headline() + ".\n")
+	describeConvictions(p, s)
+	p.section("Left out or assumed", s.LeftOut)
 	if len(s.Relays) == 0 {
 		return p.text.String()
 	}
-	p.section("Relays, the slowest to convict first",
-		append([]string{"relay\tframes\tway around\twatchers (frames heard clean)"}, head(relayLines(s, all))...))
-	p.section("Blind spots", head(sentences(s.BlindSpots)))
-	p.section("Relays that the mesh cannot do without", head(sentences(s.Essential)))
-	p.section("Smallest colluding sets", head(sentences(s.ColludingSets)))
-	p.section("New links that would help most", head(sentences(s.NewLinks)))
+	header := slices.Concat([]string{"relay"}, s.FrameColumns(), []string{"way around", "watchers (frames heard clean)"})
+	p.section("Relays, the slowest to convict first", append([]string{strings.Join(header, "\t")}, head(relayLines(s, all))...))
+	words := s.Words()
+	p.section("Blind spots", head(words.BlindSpots))
+	p.section("Relays that the mesh cannot do without", head(words.Essential))
+	p.section("Smallest colluding sets", head(words.ColludingSets))
+	newLinks := head(words.NewLinks)
+	if caveat := s.ReachCaveat(); caveat != "" {
+		newLinks = append(newLinks, caveat)
+	}
+	p.section("New links that would help most", newLinks)
 	return p.text.String()
 }
 
-func relayLines(s *survey.Survey, all bool) (lines []string) {
-	for _, relay := range s.Slowest() {
-		var watchers []string
-		for i, w := range relay.Watchers {
-			if i == maxWatchers && !all {
-				watchers = append(watchers, fmt.Sprintf("%d more", len(relay.Watchers)-i))
-				break
-			}
-			watchers = append(watchers, fmt.Sprintf("%s (%.0f%%)", w.Node, 100*w.Clean))
-		}
-		lines = append(lines, strings.Join([]string{relay.Node, relay.Span(), relay.Around(), strings.Join(watchers, ", ")}, "\t"))
+// describeConvictions tells how long a conviction takes, in each case.
+func describeConvictions(p *page, s *survey.Survey) {
+	var lines []string
+	for _, row := range s.CardTable() {
+		lines = append(lines, strings.Join(row, "\t"))
 	}
-	return lines
+	p.section("Two kinds of Wi-Fi card (awdog audit tells which you have)", lines)
+	if len(lines) > 0 || len(s.Relays) == 0 {
+		return
+	}
+	typical, worst := s.Frames()
+	fmt.Fprintf(&p.text, "A conviction takes about %.1f polluted frames for the median relay, and %.1f at worst.\n", typical, worst)
+	if caveat := s.Caveat(); caveat != "" {
+		p.text.WriteString(caveat + "\n")
+	}
 }
 
-func sentences[T fmt.Stringer](findings []T) (lines []string) {
-	for _, finding := range findings {
-		lines = append(lines, finding.String())
+func relayLines(s *survey.Survey, all bool) (lines []string) {
+	for _, row := range s.RelayRows() {
+		watchers := row.Watchers
+		if more := len(watchers) - maxWatchers; more > 0 && !all {
+			watchers = append(watchers[:maxWatchers], fmt.Sprintf("%d more", more))
+		}
+		cells := slices.Concat([]string{s.Name(row.Node)}, row.Frames, []string{row.WayAround, strings.Join(watchers, ", ")})
+		lines = append(lines, strings.Join(cells, "\t"))
 	}
 	return lines
 }

@@ -28,6 +28,8 @@ type Member struct {
 	ID   frame.NodeID // its name in frames
 	Name string       // safe to print
 	Key  ed25519.PublicKey
+	// HostName is a second name by which people may call the node. It may be empty.
+	HostName string
 }
 
 // Roster is all that the nodes of a mesh have to agree on.
@@ -47,6 +49,9 @@ func (r *Roster) Add(m Member) error {
 	}
 	if m.Name == "" || len(m.Name) > maxName || strings.ContainsFunc(m.Name, func(r rune) bool { return !unicode.IsGraphic(r) }) {
 		return fmt.Errorf("the name %s is not from 1 to %d printable bytes", input.Quote(m.Name), maxName)
+	}
+	if strings.ContainsFunc(m.HostName, unicode.IsControl) {
+		return fmt.Errorf("the host name %s holds a control character", input.Quote(m.HostName))
 	}
 	if other, taken := r.ByID(m.ID); taken {
 		return fmt.Errorf("%s has the id %d, as %s does", m.Name, m.ID, other.Name)
@@ -75,16 +80,39 @@ func lookUp[K comparable](r *Roster, index map[K]int, key K) (Member, bool) {
 	return Member{}, false
 }
 
-// Find returns the node with a name, or an error with the nearest names.
+// Find returns the node with a name or else a host name, or an error with the nearest names.
 func (r *Roster) Find(name string) (Member, error) {
 	if m, ok := lookUp(r, r.byName, name); ok {
 		return m, nil
 	}
 	var names []string
+	var hosts []Member
 	for _, m := range r.Members {
-		names = append(names, m.Name)
+		if names = append(names, m.Name); m.HostName == "" {
+			continue
+		}
+		if names = append(names, m.HostName); m.HostName == name {
+			hosts = append(hosts, m)
+		}
+	}
+	switch {
+	case len(hosts) == 1:
+		return hosts[0], nil
+	case len(hosts) > 1:
+		return Member{}, fmt.Errorf("%d nodes have the host name %s: give a name, such as %s", len(hosts), input.Quote(name), hosts[0].Name)
 	}
 	return Member{}, fmt.Errorf("no node in the roster is called %s%s", input.Quote(name), input.Hint(name, names))
+}
+
+// RosterNames returns the names with each host name replaced by its node's name. One that Find refuses stays.
+func (r *Roster) RosterNames(names []string) []string {
+	names = slices.Clone(names)
+	for i, name := range names {
+		if m, err := r.Find(name); err == nil {
+			names[i] = m.Name
+		}
+	}
+	return names
 }
 
 // Name returns a node's name, or its number if it is not listed.
@@ -129,6 +157,7 @@ func (r *Roster) readMember(v yamlfile.Value) {
 	var id int
 	v.Fields(
 		yamlfile.Field{Key: "name", Read: yamlfile.Text(&m.Name), Required: true},
+		yamlfile.Field{Key: "host_name", Read: yamlfile.Text(&m.HostName)},
 		yamlfile.Field{Key: "id", Read: yamlfile.Int(&id, 0, frame.MaxNodes-1), Required: true},
 		yamlfile.Field{Key: "key", Required: true, Read: yamlfile.Scalar(func(text string) (err error) {
 			if m.Key, err = base64.StdEncoding.DecodeString(text); err != nil || len(m.Key) != ed25519.PublicKeySize {
@@ -154,7 +183,11 @@ func (r *Roster) Marshal() []byte {
 	}
 	text = append(text, "nodes:\n"...)
 	for _, m := range r.Members {
-		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q}\n", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+		if m.HostName != "" {
+			text = append(text, ", host_name: "+yamlfile.Quote(m.HostName)...)
+		}
+		text = append(text, "}\n"...)
 	}
 	return text
 }

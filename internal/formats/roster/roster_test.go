@@ -50,6 +50,28 @@ func TestVersionOneLoadsWithItsKey(t *testing.T) {
 	}
 }
 
+func TestHostNames(t *testing.T) {
+	var written Roster
+	for id, names := range [][2]string{{"a", "roof"}, {"b", "a"}, {"c", "gluon"}, {"d", "gluon"}, {"e", ""}} {
+		key := append(make([]byte, ed25519.PublicKeySize-1), byte(id))
+		if err := written.Add(Member{ID: frame.NodeID(id), Name: names[0], HostName: names[1], Key: key}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	r, err := Load(write(t, written.Marshal()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := r.RosterNames([]string{"roof", "a", "gluon", ""}); !reflect.DeepEqual(got, []string{"a", "a", "gluon", ""}) {
+		t.Errorf("got %q", got)
+	}
+	for name, want := range map[string]string{"gluon": `2 nodes have the host name "gluon"`, "rooff": `did you mean "roof"`} {
+		if _, err := r.Find(name); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestFaultsAreNamed(t *testing.T) {
 	sample := string(read(t, "version1.yaml"))
 	for _, c := range []struct{ old, new, want string }{

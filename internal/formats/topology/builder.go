@@ -195,6 +195,7 @@ func (b *builder) mirror() error {
 func (b *builder) mesh() (*Mesh, error) {
 	m := &Mesh{Names: slices.Sorted(slices.Values(b.names)), Links: make([]Link, 0, len(b.links))}
 	b.countGuessedNames()
+	b.dropStrayPositions()
 	for reason, count := range b.leftOut {
 		m.LeftOut = append(m.LeftOut, reason.sentence(count))
 	}

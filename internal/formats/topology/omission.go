@@ -26,7 +26,7 @@ var (
 	extraColumns   = omission{"extra column(s)", "only from, to, quality and ber are read"}
 	commentedRows  = omission{"row(s) marked as a comment", "a name that starts with # or // needs quotes"}
 	fillerRows     = omission{"row(s) without a channel", "the same link has rows that name one"}
-	wrongPositions = omission{"position(s) that no place on Earth has", "such a node counts as having none"}
+	wrongPositions = omission{"position(s) that cannot be right", "not on Earth, or hundreds of kilometres from the node's neighbours"}
 
 	sharedAddresses    = omission{"link(s) to an address that several nodes have", "the other end is not known"}
 	undumpedNodes      = omission{"neighbour(s) whose own dump is missing", "only links to the nodes with a dump are known"}

@@ -54,3 +54,29 @@ func (b *builder) locate(node int, objects ...json.RawMessage) {
 		return
 	}
 }
+
+// dropStrayPositions forgets a position that is further from most of the node's neighbours than
+// any radio link on the ground reaches, as when latitude and longitude have changed places.
+func (b *builder) dropStrayPositions() {
+	const beyondRadio = 400_000 // metres
+	doubt := map[int]int{}
+	for d := range b.links {
+		from, fromKnown := b.positions[d.from]
+		to, toKnown := b.positions[d.to]
+		if !fromKnown || !toKnown {
+			continue
+		}
+		vote := -1
+		if from.MetresTo(to) > beyondRadio {
+			vote = 1
+		}
+		doubt[d.from] += vote
+		doubt[d.to] += vote
+	}
+	for node, votes := range doubt {
+		if votes > 0 {
+			delete(b.positions, node)
+			b.leftOut[wrongPositions]++
+		}
+	}
+}

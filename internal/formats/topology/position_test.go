@@ -38,8 +38,16 @@ func TestPositions(t *testing.T) {
 	}
 	m := parse(t, `{"nodes": [{"node_id": "a", "location": {"latitude": 513, "longitude": 12}}, {"node_id": "b", "location": {"latitude": 51}}],
 		"links": [{"type": "wifi", "source": "a", "target": "b", "source_tq": 1, "target_tq": 1}]}`)
-	wantLeftOut(t, m, "2 positions that no place on Earth has")
+	wantLeftOut(t, m, "2 positions that cannot be right")
 	if len(m.Positions) > 0 {
 		t.Errorf("got %v", m.Positions)
+	}
+}
+
+func TestLatitudeAndLongitudeThatChangedPlaces(t *testing.T) {
+	m := parse(t, edited(t, "small.netjson.json", `"id": "a",`, `"id": "a", "location": {"lat": 12, "lng": 51},`,
+		`"id": "b",`, `"id": "b", "location": {"lat": 51, "lng": 12},`, `"id": "c"`, `"id": "c", "location": {"lat": 51.5, "lng": 12}`))
+	if want := (map[int]Position{1: {51, 12}, 2: {51.5, 12}}); !maps.Equal(m.Positions, want) {
+		t.Errorf("got %v, want %v", m.Positions, want)
 	}
 }

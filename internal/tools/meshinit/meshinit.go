@@ -72,6 +72,7 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 		return nil, err
 	}
 	members, nodeDirs := roster.Roster{Frames: mesh.Frames}, dirNames(mesh.Names)
+	labels := mesh.Labels()
 	for id, name := range mesh.Names {
 		nodeDir := filepath.Join(dir, nodeDirs[id])
 		if err := os.Mkdir(nodeDir, 0o777); err != nil {
@@ -81,7 +82,11 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := members.Add(roster.Member{ID: frame.NodeID(id), Name: name, Key: key}); err != nil {
+		member := roster.Member{ID: frame.NodeID(id), Name: name, Key: key}
+		if labels[id] != name {
+			member.HostName = labels[id]
+		}
+		if err := members.Add(member); err != nil {
 			return nil, err
 		}
 		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), fmt.Appendf(nil, nodeTemplate, address), 0o666); err != nil {

@@ -53,6 +53,7 @@ func TestInChromium(t *testing.T) {
 	}
 	t.Run("slider", func(t *testing.T) { testSlider(browser, t) })
 	t.Run("find", func(t *testing.T) { testFind(open(browser, t, largeRun, desktop)) })
+	t.Run("survey map", func(t *testing.T) { testSurveyMap(browser, t) })
 	t.Run("names", func(t *testing.T) {
 		page := open(browser, t, hostileHTML, desktop)
 		for _, selector := range []string{"h1", "#command", ".panel figcaption", "#map .labels text"} {

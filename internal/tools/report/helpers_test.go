@@ -67,7 +67,7 @@ func runPage(t *testing.T, s sim.Scenario) *Page {
 }
 
 func surveyPage(mesh *topology.Mesh) *Page {
-	return Survey(mesh, must(survey.Run(mesh, must(noise.Parse("erasure")), must(frame.NewFormat(frame.Options{})))))
+	return Survey(mesh, must(survey.Run(mesh, survey.Config{Format: must(frame.NewFormat(frame.Options{}))})))
 }
 
 func htmlOf(p *Page) string {

@@ -25,13 +25,18 @@ type meshMap struct {
 	Lines []line    `json:"lines"`
 	// Focus is the nodes that the first view frames, a source first, or none for the whole mesh.
 	Focus []int `json:"focus"`
+	// Graded colours the links by quality. Where routes are drawn, the colours are theirs.
+	Graded bool `json:"graded,omitempty"`
 
 	omitted string // in words
 }
 
 type mapNode struct {
 	Name string `json:"name"`
+	ID   string `json:"key,omitempty"` // if the name is a host name
 	Note string `json:"note,omitempty"`
+	// Place is the latitude and the longitude, if they are known.
+	Place []float64 `json:"place,omitempty"`
 }
 
 type mapLink struct {
@@ -70,10 +75,13 @@ type sketch struct {
 	marks []mark // the most important first
 	lines []line
 	focus []int
+
+	labels    []string // what to show for each of names
+	positions map[int]topology.Position
 }
 
 func newSketch(mesh *topology.Mesh) *sketch {
-	return &sketch{names: mesh.Names, links: slices.Clip(mesh.Links), notes: make(map[int]string)}
+	return &sketch{names: mesh.Names, labels: mesh.Names, links: slices.Clip(mesh.Links), notes: make(map[int]string)}
 }
 
 func (s *sketch) index(name string) int {
@@ -135,13 +143,24 @@ func (s *sketch) choose(pairs []mapLink) (chosen []int, linked int) {
 	return chosen[:min(len(chosen), maxDrawnNodes)], len(chosen)
 }
 
+func (s *sketch) node(index int) mapNode {
+	node := mapNode{Name: s.labels[index], Note: s.notes[index]}
+	if node.Name != s.names[index] {
+		node.ID = s.names[index]
+	}
+	if at, known := s.positions[index]; known {
+		node.Place = []float64{at.Latitude, at.Longitude}
+	}
+	return node
+}
+
 func (s *sketch) finish() *meshMap {
 	pairs := s.pairs()
 	chosen, linked := s.choose(pairs)
 	m := &meshMap{Nodes: []mapNode{}, Links: []mapLink{}, Marks: []mark{}, Lines: []line{}, Focus: []int{}}
 	place := slices.Repeat([]int{-1}, len(s.names))
 	for _, node := range chosen {
-		place[node], m.Nodes = len(m.Nodes), append(m.Nodes, mapNode{s.names[node], s.notes[node]})
+		place[node], m.Nodes = len(m.Nodes), append(m.Nodes, s.node(node))
 	}
 	for _, pair := range pairs {
 		if pair.A, pair.B = place[pair.A], place[pair.B]; pair.A >= 0 && pair.B >= 0 {

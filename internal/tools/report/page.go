@@ -68,7 +68,7 @@ func (p *Page) Write(w io.Writer, command []string) error {
 	}
 	style, script := asset("page.css"), ""
 	if p.drawings.Map != nil {
-		script = asset("d3/d3.min.js", "layout.js", "labels.js", "map.js", "evidence.js", "timeline.js", "page.js")
+		script = asset("d3/d3.min.js", "layout.js", "geography.js", "labels.js", "map.js", "evidence.js", "timeline.js", "page.js")
 	}
 	return layout.Execute(w, view{
 		Kind: p.kind, Headline: p.headline, Summary: p.summary, Command: shellLine(command), Seeds: p.seeds,

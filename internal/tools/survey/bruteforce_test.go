@@ -101,12 +101,12 @@ func (m matrix) hides(set uint, relay int) bool {
 }
 
 // surveyOfSmall skips the measurement of the noise, which takes most of a small survey's time.
-func surveyOfSmall(mesh *topology.Mesh) *Survey {
+func surveyOfSmall(mesh *topology.Mesh) *Findings {
 	ratios := make(route.Graph, len(mesh.Names))
 	for _, link := range mesh.Links {
 		ratios[link.From] = append(ratios[link.From], route.Link{To: frame.NodeID(link.To), Data: link.Quality, Control: 1})
 	}
-	return examine(mesh, ratios)
+	return examine(mesh, ratios, usualReach(mesh))
 }
 
 func index(name string) int { return int(name[0] - 'a') }
@@ -179,35 +179,37 @@ func TestColludingSetsAgainstBruteForce(t *testing.T) {
 
 // Each link must save what it says. Where all links work both ways, no other between
 // two nodes that share a neighbour may save more.
+func (m matrix) shareNeighbour(a, b int) bool {
+	for via := range m {
+		if a != b && m[a][via] && m[via][a] && m[via][b] && m[b][via] {
+			return true
+		}
+	}
+	return false
+}
+
+func (m matrix) saves(a, b int) int {
+	joined := m.clone()
+	joined[a][b], joined[b][a] = true, true
+	return m.totalLoss() - joined.totalLoss()
+}
+
 func TestNewLinksAgainstBruteForce(t *testing.T) {
 	saved := 0
 	for seed := range uint64(300) {
 		oneWay := float64(seed%2) / 4
 		mesh := smallMesh(seed, oneWay)
 		original := matrixOf(mesh)
-		shareNeighbour := func(a, b int) bool {
-			for via := range original {
-				if a != b && original[a][via] && original[via][a] && original[via][b] && original[b][via] {
-					return true
-				}
-			}
-			return false
-		}
-		saves := func(m matrix, a, b int) int {
-			joined := m.clone()
-			joined[a][b], joined[b][a] = true, true
-			return m.totalLoss() - joined.totalLoss()
-		}
 		m := original.clone()
 		for _, link := range surveyOfSmall(mesh).NewLinks {
 			from, to := index(link.From), index(link.To)
-			if want := saves(m, from, to); link.Saves != want || !shareNeighbour(from, to) || m[from][to] && m[to][from] {
+			if want := m.saves(from, to); link.Saves != want || !original.shareNeighbour(from, to) || m[from][to] && m[to][from] {
 				t.Fatalf("seed %d: %+v saves %d, or is no new link between near nodes", seed, link, want)
 			}
 			for a := 0; a < len(m) && oneWay == 0; a++ {
 				for b := range a {
-					if !m[a][b] && shareNeighbour(a, b) && saves(m, a, b) > link.Saves {
-						t.Fatalf("seed %d: %+v, but %s to %s saves %d", seed, link, mesh.Names[a], mesh.Names[b], saves(m, a, b))
+					if !m[a][b] && original.shareNeighbour(a, b) && m.saves(a, b) > link.Saves {
+						t.Fatalf("seed %d: %+v, but %s to %s saves %d", seed, link, mesh.Names[a], mesh.Names[b], m.saves(a, b))
 					}
 				}
 			}

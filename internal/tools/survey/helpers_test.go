@@ -24,12 +24,16 @@ func must[T any](value T, err error) T {
 var defaultFormat = must(frame.NewFormat(frame.Options{}))
 
 func surveyOf(mesh *topology.Mesh, model string) *Survey {
-	return must(Run(mesh, must(noise.Parse(model)), defaultFormat))
+	return must(Run(mesh, Config{Noise: must(noise.Parse(model)), Format: defaultFormat}))
 }
 
 // parse reads rows of from,to,quality, divided by spaces.
 func parse(rows string) *topology.Mesh {
-	return must(topology.Parse(strings.NewReader("from,to,quality\n" + strings.ReplaceAll(rows, " ", "\n"))))
+	return must(topology.Parse(csvOf("from,to,quality", rows)))
+}
+
+func csvOf(header, rows string) *strings.Reader {
+	return strings.NewReader(header + "\n" + strings.ReplaceAll(rows, " ", "\n"))
 }
 
 // smallMesh draws up to 12 nodes. Under cleanHeaders, data crosses its links of quality 1

@@ -8,10 +8,14 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 )
 
-const maxNewLinks = 5
+const (
+	maxNewLinks = 5
+	// maxChoices bounds the sides of a relay that are tried, and its neighbours on each.
+	maxChoices = 16
+)
 
-// NewLink is a two-way link that would make a relay less of a risk. A mesh has no positions,
-// so its ends always share a neighbour: such nodes are the likeliest to be in range of each other.
+// NewLink is a two-way link that would make a relay less of a risk. Its ends share
+// a neighbour, since such nodes are the likeliest to hear each other, and are not known to be out of reach.
 type NewLink struct {
 	From  string `json:"from"`
 	To    string `json:"to"`
@@ -19,6 +23,8 @@ type NewLink struct {
 	// Saves counts the nodes that convicting the relay would no longer cut off.
 	// At 0 the link gives the relay, which is then From, another watcher instead.
 	Saves int `json:"saves"`
+	// Metres is nil unless both ends have a position.
+	Metres *float64 `json:"metres,omitempty"`
 }
 
 // shortcut is a link to add between two neighbours of via. Its ends already reach
@@ -41,6 +47,9 @@ func (m *surveyor) newLinks(cuts map[int]cut) []NewLink {
 		m.hops.add(best.from, best.to)
 		m.hops.add(best.to, best.from)
 		link := NewLink{From: m.Names[best.from], To: m.Names[best.to], Relay: m.Names[best.from]}
+		if metres, known := distance(m.Mesh, best.from, best.to); known {
+			link.Metres = &metres
+		}
 		before := cuts[best.via]
 		cuts[best.via], _ = m.hops.cut(best.via, groups)
 		if link.Saves = before.cutsOff - cuts[best.via].cutsOff; link.Saves > 0 {
@@ -51,33 +60,53 @@ func (m *surveyor) newLinks(cuts map[int]cut) []NewLink {
 	return links
 }
 
-// bypass joins the two largest sides of the relay where that saves the most nodes.
+// bypass joins the two sides of a relay where that saves the most nodes.
 func (m *surveyor) bypass(cuts map[int]cut) (best shortcut, found bool) {
-	most := 0
+	most, likeliest := 0, withinReach
 	for _, relay := range slices.Sorted(maps.Keys(cuts)) {
 		c := cuts[relay]
-		if len(c.sides) < 2 {
-			continue
-		}
-		// The largest group that remains grows by this much at least.
-		saves := c.sides[0].size + c.sides[1].size - c.largest
-		from, to := m.nearest(relay, c.sides[0].neighbours), m.nearest(relay, c.sides[1].neighbours)
-		if saves > most && m.neighbours(from, relay) && m.neighbours(relay, to) {
-			best, most = shortcut{from, relay, to}, saves
+		sides := c.sides[:min(len(c.sides), maxChoices)]
+		for i, one := range sides {
+			for _, other := range sides[i+1:] {
+				// The largest group that remains grows by this much at least.
+				saves := one.size + other.size - c.largest
+				if saves < most || saves == most && likeliest == withinReach {
+					continue
+				}
+				if link, prospect := m.across(relay, one, other); prospect > outOfReach && (saves > most || prospect > likeliest) {
+					best, most, likeliest = link, saves, prospect
+				}
+			}
 		}
 	}
 	return best, most > 0
 }
 
+// across returns the link between two sides of a relay that is the likeliest to work.
+func (m *surveyor) across(relay int, one, other side) (best shortcut, likeliest prospect) {
+	far := m.nearest(relay, other.neighbours)
+	for _, from := range m.nearest(relay, one.neighbours) {
+		for _, to := range far {
+			if prospect := m.prospect(from, to); prospect > likeliest {
+				best, likeliest = shortcut{from, relay, to}, prospect
+			}
+		}
+	}
+	return best, likeliest
+}
+
 // anotherWatcher links one of the least guarded relays to the least guarded node two hops away.
 func (m *surveyor) anotherWatcher() (best shortcut, found bool) {
-	g := m.hops
+	g, likeliest := m.hops, outOfReach
 	for _, relay := range g.leastGuarded() {
 		for _, via := range g.out[relay] {
 			for _, far := range g.out[via] {
-				better := !found || g.colluders(far) < g.colluders(best.to)
-				if better && far != relay && !g.has(far, relay) && !g.has(relay, far) && m.neighbours(relay, via) && m.neighbours(via, far) {
-					best, found = shortcut{relay, via, far}, true
+				if far == relay || g.has(far, relay) || g.has(relay, far) || !m.neighbours(relay, via) || !m.neighbours(via, far) {
+					continue
+				}
+				prospect := m.prospect(relay, far)
+				if prospect > likeliest || found && prospect == likeliest && g.colluders(far) < g.colluders(best.to) {
+					best, likeliest, found = shortcut{relay, via, far}, prospect, true
 				}
 			}
 		}
@@ -93,8 +122,10 @@ func (m *surveyor) neighbours(a, b int) bool {
 	return m.ratios.Carries(frame.NodeID(a), frame.NodeID(b)) && m.ratios.Carries(frame.NodeID(b), frame.NodeID(a))
 }
 
-// nearest returns the neighbour with the best link to the relay.
-func (m *surveyor) nearest(relay int, neighbours []int) int {
+// nearest returns those of these nodes that have the best links to the relay, the best first.
+func (m *surveyor) nearest(relay int, nodes []int) []int {
 	quality := func(node int) float64 { return m.ratio(relay, node).Data * m.ratio(node, relay).Data }
-	return slices.MaxFunc(neighbours, func(a, b int) int { return cmp.Compare(quality(a), quality(b)) })
+	nodes = slices.DeleteFunc(slices.Clone(nodes), func(node int) bool { return !m.neighbours(node, relay) })
+	slices.SortStableFunc(nodes, func(a, b int) int { return cmp.Compare(quality(b), quality(a)) })
+	return nodes[:min(len(nodes), maxChoices)]
 }

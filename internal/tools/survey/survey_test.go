@@ -45,7 +45,7 @@ func TestCSVKeepsNamesAsText(t *testing.T) {
 		"a=b": "a=b", "<script>": "<script>", `a,"b"`: `a,"b"`,
 	} {
 		var text strings.Builder
-		if err := (&Survey{Relays: []Relay{{Node: name, Watchers: []Watcher{{Node: name}}}}}).WriteCSV(&text); err != nil {
+		if err := (&Survey{Findings: Findings{Relays: []Relay{{Node: name, Watchers: []Watcher{{Node: name}}}}}}).WriteCSV(&text); err != nil {
 			t.Fatal(err)
 		}
 		if row := must(csv.NewReader(strings.NewReader(text.String())).ReadAll())[1]; row[0] != want || row[1] != want {
@@ -55,7 +55,7 @@ func TestCSVKeepsNamesAsText(t *testing.T) {
 }
 
 func TestRefusesAMeshPastTheLimit(t *testing.T) {
-	_, err := Run(&topology.Mesh{Names: make([]string, maxNodes+1)}, must(noise.Parse("erasure")), defaultFormat)
+	_, err := Run(&topology.Mesh{Names: make([]string, maxNodes+1)}, Config{Format: defaultFormat})
 	if err == nil || !strings.Contains(err.Error(), "at most 20000") {
 		t.Error(err)
 	}

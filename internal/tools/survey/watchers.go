@@ -127,16 +127,11 @@ func (m *surveyor) colludingSets() []ColludingSet {
 func rounded(x float64) float64 { return math.Round(x*1e4) / 1e4 }
 
 // Frames returns the frames to a conviction for the median relay, and on the worst hop. There must be a relay.
-func (s *Survey) Frames() (typical, worst float64) {
+func (f *Findings) Frames() (typical, worst float64) {
 	var all []float64
-	for _, relay := range s.Relays {
+	for _, relay := range f.Relays {
 		all, worst = append(all, relay.Frames), max(worst, relay.WorstFrames)
 	}
 	slices.Sort(all)
 	return all[len(all)/2], worst
-}
-
-// Slowest returns the relays, those that could take longest to convict first.
-func (s *Survey) Slowest() []Relay {
-	return slices.SortedStableFunc(slices.Values(s.Relays), func(a, b Relay) int { return cmp.Compare(b.WorstFrames, a.WorstFrames) })
 }

@@ -23,6 +23,12 @@ const lineStyles = {
 };
 
 const weakQuality = 0.5;
+// A link takes the first grade that its worse direction reaches.
+const grades = [
+  {least: 0.8, style: "good", legend: "link 80% clean or more"},
+  {least: weakQuality, style: "fair", legend: "50% to 80%"},
+  {least: 0, style: "poor", legend: "under 50%, one way or both"},
+];
 const fewNodes = 30; // that fit in one view with all their names
 
 class MeshMap {
@@ -35,13 +41,19 @@ class MeshMap {
     }
     this.svg = d3.select("#map").classed("large", this.nodes.length > 60 && data.focus.length === 0);
     this.layers = {};
-    for (const name of ["links", "lines", "nodes", "labels"]) this.layers[name] = this.svg.append("g").attr("class", name);
+    for (const name of ["links", "lines", "nodes", "labels", "scale"]) this.layers[name] = this.svg.append("g").attr("class", name);
     this.drawLegend();
     this.measure();
     this.flow = data.focus.map(id => this.nodes[id]);
-    layOut(this.nodes, this.flow, this.width / this.height);
     this.view = d3.zoomIdentity;
+    this.arrange(hasGeography(this.nodes));
     this.listen();
+  }
+
+  // arrange places the nodes where they are on the ground, or else by their links alone.
+  arrange(onTheGround) {
+    this.metresPerUnit = onTheGround ? layOutOnTheGround(this.nodes) : undefined;
+    if (!onTheGround) layOut(this.nodes, this.flow, this.width / this.height);
   }
 
   measure() {
@@ -51,7 +63,7 @@ class MeshMap {
   listen() {
     // One finger and a bare wheel still scroll the page.
     const wanted = event => event.type === "wheel" ? event.ctrlKey : event.touches ? event.touches.length > 1 : !event.button;
-    this.zoom = d3.zoom().scaleExtent([0.01, 40]).filter(wanted).on("zoom", event => {
+    this.zoom = d3.zoom().scaleExtent([1e-6, 40]).filter(wanted).on("zoom", event => {
       this.view = event.transform;
       this.draw();
     });
@@ -63,10 +75,17 @@ class MeshMap {
     d3.select("#zoom-out").on("click", () => this.svg.call(this.zoom.scaleBy, 1 / 1.6));
     d3.select("#show-all").on("click", () => this.frame(this.nodes));
     d3.select("#show-flow").property("hidden", this.flow.length === 0).on("click", () => this.frame(this.flow));
+    if (hasGeography(this.nodes)) {
+      d3.select(".tools").append("button").attr("id", "arrange").attr("type", "button").text("By links").on("click", ({target}) => {
+        this.arrange(!this.metresPerUnit);
+        target.textContent = this.metresPerUnit ? "By links" : "By place";
+        this.fit();
+      });
+    }
     d3.select("#names").selectAll("option").data(d3.sort(this.nodes, n => n.name)).join("option").attr("value", n => n.name);
     d3.select("#find").on("input", ({target: {value}}) => {
-      const matches = this.nodes.filter(n => value && n.name.toLowerCase().includes(value.toLowerCase()));
-      const node = matches.find(n => n.name === value) ?? (matches.length === 1 ? matches[0] : undefined);
+      const matches = this.nodes.filter(n => value && [n.name, n.key].some(name => name?.toLowerCase().includes(value.toLowerCase())));
+      const node = matches.find(n => n.name === value || n.key === value) ?? (matches.length === 1 ? matches[0] : undefined);
       this.choose(node);
       if (node) this.frame([node, ...node.neighbours]);
     });
@@ -75,14 +94,15 @@ class MeshMap {
   // fit frames the first view, at the page's present size.
   fit() {
     this.measure();
-    this.frame(this.nodes.length > fewNodes && this.flow.length > 0 ? this.flow : this.nodes);
+    if (this.metresPerUnit) this.frame(withoutStrays(this.nodes));
+    else this.frame(this.nodes.length > fewNodes && this.flow.length > 0 ? this.flow : this.nodes);
   }
 
   frame(nodes) {
     if (nodes.length === 0) return;
     const [left, right] = d3.extent(nodes, n => n.x), [top, bottom] = d3.extent(nodes, n => n.y);
     const margin = Math.min(110, this.width / 6);
-    const scale = Math.min((this.width - margin) / (right - left), (this.height - 70) / (bottom - top), 5);
+    const scale = Math.min((this.width - margin) / (right - left), (this.height - 70) / (bottom - top), this.metresPerUnit ? 12 : 5);
     this.svg.call(this.zoom.transform,
       d3.zoomIdentity.translate(this.width / 2, this.height / 2).scale(scale).translate(-(left + right) / 2, -(top + bottom) / 2));
   }
@@ -124,19 +144,29 @@ class MeshMap {
     const shrink = Math.min(1, this.view.k ** 1.5);
     for (const node of inView) node.size = roles[node.role].size * Math.max(shrink, roles[node.role].least ?? 0.55);
     this.layers.nodes.selectAll("path").data(d3.sort(inView, n => -roleOrder.indexOf(n.role))).join("path")
-      .attr("class", n => `node ${n.role}`).classed("chosen", n => n === this.chosen)
+      .attr("class", n => `node ${n.role}`).classed("chosen", n => n === this.chosen).classed("unplaced", n => this.metresPerUnit && !n.place)
       .attr("d", d3.symbol(n => roles[n.role].symbol, n => n.size))
       .attr("transform", n => `translate(${n.px},${n.py}) rotate(${roles[n.role].turn ?? 0})`);
     this.layers.labels.selectAll("text").data(placeLabels(this, inView)).join("text")
       .attr("class", l => l.style).attr("x", l => l.x).attr("y", l => l.y).text(l => l.text);
-    const node = this.chosen;
-    d3.select("#selected").text(node
-      ? `${node.name}: ${node.neighbours.length} neighbour${node.neighbours.length === 1 ? "" : "s"}. ${node.note ?? ""}`
-      : "Select a node for its details. Places come from the links, and are not geographic.");
+    drawScale(this.layers.scale, this.metresPerUnit / this.view.k, this.height);
+    d3.select("#selected").text(this.chosen ? this.describe(this.chosen) : `Select a node for its details. ${this.describePlaces()}`);
+  }
+
+  describe({name, key, neighbours, note, place}) {
+    const id = key && !name.includes(key) ? ` (${key})` : "", unplaced = this.metresPerUnit && !place ? " Its position is not known." : "";
+    return `${name}${id}: ${neighbours.length} neighbour${neighbours.length === 1 ? "" : "s"}. ${note ?? ""}${unplaced}`;
+  }
+
+  describePlaces() {
+    if (!this.metresPerUnit) return "Places come from the links, and are not geographic.";
+    const unplaced = this.nodes.filter(n => !n.place).length;
+    return `Places are geographic, with north at the top.${unplaced ? ` ${unplaced} without a position ${unplaced === 1 ? "is" : "are"} drawn hollow.` : ""}`;
   }
 
   drawLinks() {
-    const style = ({a, b, q}) => this.chosen?.id === a || this.chosen?.id === b ? "chosen" : q < weakQuality ? "weak" : "";
+    const grade = q => this.data.graded ? grades.find(g => q >= g.least).style : q < weakQuality ? "weak" : "";
+    const style = ({a, b, q}) => this.chosen?.id === a || this.chosen?.id === b ? `${this.data.graded ? grade(q) : ""} chosen` : grade(q);
     const segment = ({a, b}) => `M${this.nodes[a].px},${this.nodes[a].py}L${this.nodes[b].px},${this.nodes[b].py}`;
     this.layers.links.selectAll("path").data(d3.groups(this.data.links, style)).join("path")
       .attr("class", ([name]) => `link ${name}`).attr("d", ([, links]) => links.map(segment).join(""));
@@ -174,6 +204,7 @@ class MeshMap {
     for (const [kind, {legend}] of Object.entries(lineStyles)) {
       if (this.data.lines.some(line => line.kind === kind && line.hops.length > 0)) stroke(legend, `line ${kind}`);
     }
-    if (this.data.links.some(link => link.q < weakQuality)) stroke(`link under ${100 * weakQuality}% clean, one way or both`, "link weak");
+    if (this.data.graded) for (const {legend, style} of grades) stroke(legend, `link ${style}`);
+    else if (this.data.links.some(link => link.q < weakQuality)) stroke(`link under ${100 * weakQuality}% clean, one way or both`, "link weak");
   }
 }
