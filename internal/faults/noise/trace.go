@@ -36,9 +36,20 @@ func loadTrace(path string) (*trace, error) {
 	return t, nil
 }
 
+func notHexadecimal(line int) error {
+	return fmt.Errorf("line %d: not pairs of hexadecimal digits; a trace has sent XOR received, one frame a line", line)
+}
+
+func checkHexadecimal(start []byte) error {
+	if rest := bytes.TrimLeft(start, "0123456789abcdefABCDEF \t\r\n"); len(rest) > 0 {
+		return notHexadecimal(1 + bytes.Count(start[:len(start)-len(rest)], []byte("\n")))
+	}
+	return nil
+}
+
 // readTrace reads one frame a line in hexadecimal, gzipped or not.
 func readTrace(r io.Reader) (*trace, error) {
-	file, err := input.Unpack(r, input.Expect{Limit: maxTrace})
+	file, err := input.Unpack(r, input.Expect{Limit: maxTrace, Start: checkHexadecimal})
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +58,7 @@ func readTrace(r io.Reader) (*trace, error) {
 		number++
 		start := len(t.errors)
 		if t.errors, err = hex.AppendDecode(t.errors, bytes.TrimSpace(line)); err != nil {
-			return nil, fmt.Errorf("line %d: not pairs of hexadecimal digits; a trace has sent XOR received, one frame a line", number)
+			return nil, notHexadecimal(number)
 		}
 		if slices.ContainsFunc(t.errors[start:], func(b byte) bool { return b != 0 }) {
 			t.damaged = append(t.damaged, start)

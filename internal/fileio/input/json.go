@@ -23,6 +23,17 @@ func JSONError(text []byte, err error) error {
 	return err
 }
 
+// CheckJSONStart refuses text that cannot be the start of JSON.
+func CheckJSONStart(text []byte) error {
+	// The text may end within a character, or a word such as Infinity, which would look like a fault.
+	const longestWord = 16
+	err := json.NewDecoder(bytes.NewReader(text)).Decode(new(json.RawMessage))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && int(syntax.Offset) < len(text)-longestWord {
+		return JSONError(text, err)
+	}
+	return nil
+}
+
 // CheckNesting refuses JSON that nests deeper than maxDepth, or has a list or
 // object of more than maxItems. Decoding would spend far more memory on such
 // text than its size suggests. Syntax errors are left to the decoder.

@@ -40,6 +40,12 @@ func TestBatctlLeavesOutAnAddressThatTwoNodesHave(t *testing.T) {
 	wantLeftOut(t, m, "1 link to an address that several nodes have")
 }
 
+func TestColoursInADumpChangeNothing(t *testing.T) {
+	for name, word := range map[string]string{"real.batctl.txt": "UP ", "real.babeld-log.txt": "Neighbour"} {
+		wantSame(t, name, parse(t, edited(t, name, word, "\x1b[01;32m\x1b[K"+word+"\x1b[0m")), parse(t, sample(t, name)))
+	}
+}
+
 func TestBatctlErrors(t *testing.T) {
 	_, withoutMesh, _ := strings.Cut(sample(t, "real.batctl.json"), "\n")
 	wantRefused(t, []refusal{

@@ -24,14 +24,8 @@ func checkStart(text []byte) error {
 	if _, isK7 := findTable(text, k7Columns); isK7 || bytes.TrimSpace(text)[0] != '{' {
 		return nil
 	}
-	// The cut may fall within a word, such as Infinity, and so look like a fault.
-	const longestWord = 16
 	input.QuoteInfinity(text)
-	err := json.NewDecoder(bytes.NewReader(text)).Decode(new(skipped))
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok && int(syntax.Offset) < len(text)-longestWord {
-		return input.JSONError(text, err)
-	}
-	return nil
+	return input.CheckJSONStart(text)
 }
 
 // formatOf tells a file's format from its start. It blanks a title above JSON.

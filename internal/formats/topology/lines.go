@@ -3,7 +3,11 @@ package topology
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 )
+
+// colourCode is what ip -color and grep --color leave in a dump.
+var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
 
 // eachLine calls visit on the lines that hold something, and adds the line to its error.
 func eachLine(text []byte, visit func(line []byte) error) error {
@@ -12,6 +16,9 @@ func eachLine(text []byte, visit func(line []byte) error) error {
 		number++
 		if len(line) > maxLineBytes {
 			return lineTooLong(number)
+		}
+		if bytes.IndexByte(line, '\x1b') >= 0 {
+			line = colourCode.ReplaceAll(line, nil)
 		}
 		if line = bytes.TrimSpace(line); len(line) == 0 {
 			continue

@@ -33,10 +33,11 @@ type reader struct {
 
 // Read returns a valid packet whose first input is the watcher's own.
 func Read(from io.Reader) (infer.Packet, error) {
-	text, err := input.Text(from, maxBytes)
+	file, err := input.Read(from, input.Expect{Limit: maxBytes, Start: input.CheckJSONStart})
 	if err != nil {
 		return infer.Packet{}, err
 	}
+	text := file.Text
 	if len(bytes.TrimSpace(text)) == 0 {
 		return infer.Packet{}, errors.New("empty, where a JSON observation was expected")
 	}

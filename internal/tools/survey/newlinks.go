@@ -99,15 +99,10 @@ func (m *surveyor) across(relay int, one, other side) (best shortcut, likeliest 
 func (m *surveyor) anotherWatcher() (best shortcut, found bool) {
 	g, likeliest := m.hops, outOfReach
 	for _, relay := range g.leastGuarded() {
-		for _, via := range g.out[relay] {
-			for _, far := range g.out[via] {
-				if far == relay || g.has(far, relay) || g.has(relay, far) || !m.neighbours(relay, via) || !m.neighbours(via, far) {
-					continue
-				}
-				prospect := m.prospect(relay, far)
-				if prospect > likeliest || found && prospect == likeliest && g.colluders(far) < g.colluders(best.to) {
-					best, likeliest, found = shortcut{relay, via, far}, prospect, true
-				}
+		for _, link := range m.shortcutsFrom(relay) {
+			prospect := m.prospect(relay, link.to)
+			if prospect > likeliest || found && prospect == likeliest && g.colluders(link.to) < g.colluders(best.to) {
+				best, likeliest, found = link, prospect, true
 			}
 		}
 		if found {
@@ -115,6 +110,26 @@ func (m *surveyor) anotherWatcher() (best shortcut, found bool) {
 		}
 	}
 	return best, found
+}
+
+// shortcutsFrom returns one link to each node that is two hops away.
+func (m *surveyor) shortcutsFrom(node int) (links []shortcut) {
+	g := m.hops
+	taken := make([]bool, len(g.out))
+	for _, near := range slices.Concat([]int{node}, g.out[node], g.in[node]) {
+		taken[near] = true
+	}
+	for _, via := range g.out[node] {
+		if !m.neighbours(node, via) {
+			continue
+		}
+		for _, far := range g.out[via] {
+			if !taken[far] && m.neighbours(via, far) {
+				taken[far], links = true, append(links, shortcut{node, via, far})
+			}
+		}
+	}
+	return links
 }
 
 // neighbours reports whether two nodes exchange data both ways without any new link.
