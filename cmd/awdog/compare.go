@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/compare"
 	"example.com/awdog/internal/tools/report"
@@ -19,9 +19,12 @@ import (
 
 // comparison is compare's JSON.
 type comparison struct {
-	Version  int           `json:"version"`
-	Seed     uint64        `json:"seed"`
-	Defences []compare.Row `json:"defences"`
+	Version     int           `json:"version"`
+	Seed        uint64        `json:"seed"`
+	Adversaries []string      `json:"adversaries"`
+	Defences    []compare.Row `json:"defences"`
+
+	lesson *compare.Lesson // nil unless the attack is the built-in one
 }
 
 func newCompareCommand() *cobra.Command {
@@ -30,7 +33,9 @@ func newCompareCommand() *cobra.Command {
 		Short: "Run one scenario under each defence, over the same seeds",
 		Long: `Run one scenario under each defence, over the same seeds.
 
-It takes the flags of sim, and prints means with 95% confidence intervals.`,
+It takes the flags of sim, and prints means with 95% confidence intervals.
+With no mesh, nodes or adversary named, it runs an attack on the built-in mesh that
+tells the defences apart, and says why each fares as it does.`,
 		Example: `  awdog compare
   awdog compare --topology links.csv --from a --to d --adversary b:ghost --seeds 20 --csv`,
 		Args: cobra.NoArgs,
@@ -62,9 +67,9 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 	if seeds < 1 || seeds > compare.MaxSeeds || len(names) == 0 {
 		return nil, fmt.Errorf("--seeds must be from 1 to %d, and --defence must name one at least", compare.MaxSeeds)
 	}
-	var defences []engine.Defence
+	var defences []trust.Defence
 	for _, name := range names {
-		defence, err := engine.ParseDefence(strings.TrimSpace(name))
+		defence, err := trust.ParseDefence(strings.TrimSpace(name))
 		if err != nil {
 			return nil, err
 		}
@@ -73,6 +78,11 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 	spec, err := flags.resolve()
 	if err = cmp.Or(err, spec.Repeatable()); err != nil {
 		return nil, err
+	}
+	// An adversary that the user did not ask for is sim's crude polluter, against which the defences tie.
+	demo := len(spec.Adversaries) > 0 && !flags.set.Changed("adversary") && !flags.set.Changed("scenario")
+	if demo {
+		spec.Adversaries = compare.DemoAdversaries()
 	}
 	for i := range spec.Flows {
 		spec.Flows[i].Out = nil
@@ -95,21 +105,25 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 		defer files.Close()
 		return sim.Run(ctx, one)
 	})
-	if err == nil {
-		err = writeReport(command, func() *report.Page { return report.Comparison(&run, rows) })
+	if err != nil {
+		return nil, err
 	}
-	return &comparison{Version: 1, Seed: run.Seed, Defences: rows}, err
+	result := &comparison{Version: 1, Seed: run.Seed, Adversaries: append([]string{}, spec.Adversaries...), Defences: rows}
+	if demo {
+		result.lesson = compare.DemoLesson(rows)
+	}
+	return result, writeReport(command, func() *report.Page { return report.Comparison(&run, rows, result.lesson) })
 }
 
 func printComparisonCSV(w io.Writer, rows []compare.Row) error {
 	header := []string{"defence", "runs", "caught"}
-	for _, name := range []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions"} {
+	for _, name := range []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions", "routing_air_bytes"} {
 		header = append(header, name, name+"_low", name+"_high")
 	}
 	records := [][]string{header}
 	for _, row := range rows {
 		record := []string{row.Defence, strconv.Itoa(row.Runs), strconv.Itoa(row.Caught)}
-		for _, e := range []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions} {
+		for _, e := range []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions, row.RoutingAirBytes} {
 			for _, value := range []*float64{e.Value, e.Low, e.High} {
 				if record = append(record, ""); value != nil {
 					record[len(record)-1] = strconv.FormatFloat(*value, 'g', 10, 64)
@@ -140,6 +154,24 @@ func describeComparison(c *comparison) string {
 		}, "\t"))
 	}
 	p := newPage()
+	if c.lesson != nil {
+		p.section("The attack", c.lesson.Attack)
+	}
 	p.section(fmt.Sprintf("Means of %s from seed %d, with 95%% confidence intervals", p.count(int64(c.Defences[0].Runs), "run"), c.Seed), lines)
+	p.section("Air", []string{"Plain routing needs " + cell(compare.Estimate{Value: c.Defences[0].RoutingAirBytes.Value}, 1e-6, 2, " MB") + " for the same data, on the best path with no attack."})
+	if c.lesson != nil {
+		p.section("Why they differ", reasonLines(c.lesson.Reasons))
+		p.section("Other attacks", c.lesson.Caveats)
+	}
 	return p.text.String()
+}
+
+func reasonLines(reasons []compare.Reason) (lines []string) {
+	for _, reason := range reasons {
+		name := reason.Defence
+		for _, sentence := range reason.Sentences {
+			lines, name = append(lines, name+"\t"+sentence), ""
+		}
+	}
+	return lines
 }

@@ -10,25 +10,20 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"example.com/awdog/internal/checks/browsertest"
 	"example.com/awdog/internal/formats/topology"
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
-	"example.com/awdog/internal/tools/audit"
 	"example.com/awdog/internal/tools/compare"
 )
 
 func TestInChromium(t *testing.T) {
-	browser := startChromium(t)
+	browser := browsertest.Start(t)
 	large := topology.Random(300, 1)
 	largeRun := htmlOf(runPage(t, scenario(large, "n001", "n002", 10_000, "n182")))
 	hostileHTML := htmlOf(runPage(t, hostileRun()))
 	run := pollutedDetour()
-	rows := must(compare.Run(t.Context(), run, []engine.Defence{engine.Full, engine.None}, 2, sim.Run))
-	findings := &audit.Result{
-		Frames: 90, Damaged: 9, Verified: true, Awdog: audit.Traffic{Frames: 80, Data: 60, Control: 20},
-		Convicted: []audit.Finding{{Node: hostile[0], By: audit.Auditor, Detail: "it lied", Frame: 12}},
-		Nodes:     []*audit.Node{{Name: hostile[0], Frames: 50}, {Name: hostile[4], Frames: 30}},
-	}
+	rows := must(compare.Run(t.Context(), run, []trust.Defence{trust.Full, trust.None}, 2, sim.Run))
 	faults := string(must(os.ReadFile("testdata/faults.js")))
 	for _, c := range []struct {
 		name, html string
@@ -38,8 +33,8 @@ func TestInChromium(t *testing.T) {
 		{"survey300", htmlOf(surveyPage(large)), []screen{phone, grey}},
 		{"survey-empty", htmlOf(surveyPage(&topology.Mesh{Names: []string{"alone"}})), []screen{desktop}},
 		{"hostile", hostileHTML, []screen{phone}},
-		{"comparison", htmlOf(Comparison(&run, rows)), []screen{phone}},
-		{"audit", htmlOf(Audit(findings, []string{"It delivers damaged frames."})), []screen{phone}},
+		{"comparison", htmlOf(Comparison(&run, rows, compare.DemoLesson(rows))), []screen{phone}},
+		{"audit", htmlOf(Audit(findingsOfEachKind(), []string{"It delivers damaged frames."})), []screen{phone}},
 	} {
 		for _, s := range c.screens {
 			t.Run(c.name+"/"+s.name, func(t *testing.T) {
@@ -52,6 +47,7 @@ func TestInChromium(t *testing.T) {
 		}
 	}
 	t.Run("slider", func(t *testing.T) { testSlider(browser, t) })
+	t.Run("watchers", func(t *testing.T) { testWatchers(open(browser, t, largeRun, desktop)) })
 	t.Run("find", func(t *testing.T) { testFind(open(browser, t, largeRun, desktop)) })
 	t.Run("survey map", func(t *testing.T) { testSurveyMap(browser, t) })
 	t.Run("names", func(t *testing.T) {
@@ -69,6 +65,7 @@ func testSlider(browser context.Context, t *testing.T) {
 	type state struct {
 		Label, Caption       string
 		Route, Before, Proof int // hops, hops and marks
+		Explained            bool
 	}
 	want := func(when string, want state) {
 		t.Helper()
@@ -78,12 +75,13 @@ func testSlider(browser context.Context, t *testing.T) {
 			Route: document.querySelector("#map .line.route").getAttribute("d").split("M").length - 1,
 			Before: document.querySelector("#map .line.before").getAttribute("d").split("M").length - 1,
 			Proof: document.querySelectorAll(".curve.ended").length,
+			Explained: document.querySelector(".panel").innerText.includes("was convicted because"),
 		})`)
 		if got != want {
 			t.Errorf("%s: %+v, want %+v", when, got, want)
 		}
 	}
-	before, after := state{"r (adversary)", "Against r", 2, 0, 0}, state{"r (convicted)", "Against r: convicted", 3, 2, 1}
+	before, after := state{"r (adversary)", "Against r", 2, 0, 0, false}, state{"r (convicted)", "Against r: convicted", 3, 2, 1, true}
 	want("on opening", after)
 	page.do(chromedp.Focus(chromedp.CSS("#time")), chromedp.KeyEvent(kb.Home))
 	want("at the start", before)
@@ -95,6 +93,20 @@ func testSlider(browser context.Context, t *testing.T) {
 	page.do(chromedp.Focus(chromedp.CSS("#time")), chromedp.KeyEvent(kb.ArrowLeft))
 	want("just before it", before)
 	page.do(chromedp.Click(chromedp.CSS("#play")), chromedp.WaitVisible(chromedp.CSS("#map .convicted")))
+}
+
+func testWatchers(page tab) {
+	lines := evaluate[[][2]string](page, `[...document.querySelector(".panel").querySelectorAll(".curve .trace")]
+		.map(e => getComputedStyle(e)).map(style => [style.stroke, style.strokeDasharray])`)
+	if len(lines) < 2 || lines[0][0] == lines[1][0] || lines[0][1] == lines[1][1] {
+		page.Errorf("the watchers' lines have the colours and dashes %q", lines)
+	}
+	if titles := page.texts("#evidence > .panel:first-child .title"); len(titles) != 4 {
+		page.Errorf("the axes of the evidence and of the frames sent have the titles %q", titles)
+	}
+	if corners := evaluate[int](page, `document.querySelector(".sent .trace").getAttribute("d").split("L").length`); corners < 10 {
+		page.Errorf("the line of the convicted relay's frames has %d corners", corners)
+	}
 }
 
 func testFind(page tab) {

@@ -4,8 +4,9 @@ import (
 	"math"
 	"time"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
@@ -18,6 +19,8 @@ type Trace struct {
 	watches   map[pair]*watch
 	delivered series // bytes, at all receivers together
 	air       air
+	// dataFrames has a step for each data frame of each node. The value is the time too, so that thinning keeps the pauses.
+	dataFrames []series
 }
 
 type pair struct{ watcher, relay int }
@@ -31,21 +34,36 @@ type watch struct {
 
 // ending is the verdict that a watcher reached by itself.
 type ending struct {
-	Kind    string  `json:"kind"` // proof, inference or avoided
+	Kind    string  `json:"kind"`
 	Step    int     `json:"n"`
 	Seconds float64 `json:"t"`
+
+	detail string    // what the relay did
+	lie    trust.Lie // what a proof shows
+	sent   int       // the relay's data frames until then
 }
+
+// The kinds of ending. The first two are what a conviction gives as its evidence.
+const (
+	byProof     = "proof"
+	byInference = "inference"
+	byAvoiding  = "avoided"
+)
 
 // air is bytes sent.
 type air struct {
-	payload, headers, feedback, notices int64
-	byNode                              []int64
+	payload, headers, feedback, notices, sensing int64
+	byNode                                       []int64
 }
 
 // NewTrace returns an empty trace of a run. The run must be given its [Trace.Observer].
 func NewTrace(run *sim.Scenario) (*Trace, error) {
 	format, err := frame.NewFormat(run.Frames)
-	return &Trace{run: run, format: format, watches: make(map[pair]*watch), air: air{byNode: make([]int64, len(run.Mesh.Names))}}, err
+	nodes := len(run.Mesh.Names)
+	return &Trace{
+		run: run, format: format, watches: make(map[pair]*watch),
+		air: air{byNode: make([]int64, nodes)}, dataFrames: make([]series, nodes),
+	}, err
 }
 
 // Observer returns the hooks that fill the trace.
@@ -65,42 +83,55 @@ func (t *Trace) checked(at time.Duration, watcher, relay int, evidence float64) 
 	t.watch(watcher, relay).evidence.add(at.Seconds(), math.Round(100*evidence/math.Ln10)/100)
 }
 
-func (t *Trace) event(at time.Duration, node int, event engine.Event) error {
+func (t *Trace) event(at time.Duration, node int, e event.Event) error {
 	t.end = at.Seconds()
-	switch event := event.(type) {
-	case engine.Delivered:
-		total := float64(len(event.Data))
+	switch e := e.(type) {
+	case event.Delivered:
+		total := float64(len(e.Data))
 		if len(t.delivered) > 0 {
 			total += t.delivered[len(t.delivered)-1].Value
 		}
 		t.delivered.add(t.end, total)
-	case engine.Convicted:
-		if int(event.By) == node {
-			t.watch(node, int(event.Relay)).finish(event.Evidence(), t.end)
+	case event.Convicted:
+		if int(e.By) == node {
+			t.finish(node, int(e.Relay), ending{Kind: e.Evidence(), detail: e.Detail(), lie: e.Lie})
 		}
-	case engine.Avoided:
-		t.watch(node, int(event.Relay)).finish("avoided", t.end)
+	case event.Avoided:
+		t.finish(node, int(e.Relay), ending{Kind: byAvoiding, detail: e.Detail()})
 	}
 	return nil
 }
 
-func (w *watch) finish(kind string, seconds float64) {
-	w.ending = &ending{kind, w.evidence.steps(), seconds}
+// finish ends a watch now.
+func (t *Trace) finish(watcher, relay int, e ending) {
+	w := t.watch(watcher, relay)
+	e.Seconds, e.Step, e.sent = t.end, w.evidence.steps(), t.dataFrames[relay].steps()
+	w.ending = &e
 }
 
 func (t *Trace) sent(at time.Duration, node int, wire []byte) {
 	t.end = at.Seconds()
 	bytes := int64(len(wire))
 	t.air.byNode[node] += bytes
-	if frame.IsData(wire) {
+	var sent frame.Heard
+	err := t.format.Parse(&sent, wire)
+	if sent.Class == frame.DataFrame {
+		t.dataFrames[node].add(t.end, t.end)
 		payload := int64(t.format.PayloadSize())
 		t.air.payload, t.air.headers = t.air.payload+payload, t.air.headers+bytes-payload
 		return
 	}
-	if control, err := t.format.DecodeControl(wire); err == nil {
-		switch control.Message.(type) {
+	if err == nil && sent.Class == frame.ProbeFrame {
+		t.air.sensing += bytes
+		return
+	}
+	if err == nil {
+		switch sent.Control.Message.(type) {
 		case *frame.Poll, *frame.Status:
 			t.air.feedback += bytes
+			return
+		case *frame.Advert:
+			t.air.sensing += bytes
 			return
 		}
 	}

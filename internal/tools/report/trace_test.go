@@ -7,12 +7,12 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/awdog/internal/protocol/engine"
+	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 )
 
 func TestTraceAgreesWithTheResultAndChangesNothing(t *testing.T) {
-	for _, defence := range []engine.Defence{engine.Full, engine.Paper, engine.Receiver, engine.Marti, engine.None} {
+	for _, defence := range []trust.Defence{trust.Full, trust.Paper, trust.Receiver, trust.Marti, trust.None} {
 		s := pollutedDetour()
 		s.Defence = defence
 		trace, result := traced(t, s)
@@ -41,7 +41,7 @@ func TestTraceAgreesWithTheResultAndChangesNothing(t *testing.T) {
 
 func TestEvidenceCrossesTheThresholdAtTheConviction(t *testing.T) {
 	s := pollutedDetour()
-	s.Defence, s.Alpha = engine.Paper, 1e-20
+	s.Defence, s.Alpha = trust.Paper, 1e-20
 	trace, result := traced(t, s)
 	chart := drawingsIn(htmlOf(trace.Page(result))).Evidence
 	first := chart.Panels[0].Curves[0]
@@ -49,7 +49,7 @@ func TestEvidenceCrossesTheThresholdAtTheConviction(t *testing.T) {
 	if math.Abs(chart.Threshold-20) > 1e-9 || chart.Panels[0].Relay != "r" || first.Watcher != result.Convicted[0].By || crossing < 3 {
 		t.Fatalf("chart %+v", chart)
 	}
-	if want := (ending{"inference", crossing + 1, result.Convicted[0].Seconds}); *first.Ending != want || first.Points[crossing].Seconds != want.Seconds {
+	if want := (ending{Kind: "inference", Step: crossing + 1, Seconds: result.Convicted[0].Seconds}); *first.Ending != want || first.Points[crossing].Seconds != want.Seconds {
 		t.Errorf("curve %+v ends at %+v, want %+v", first.Points, first.Ending, want)
 	}
 	for _, honest := range chart.Panels[1:] {
