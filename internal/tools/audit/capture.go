@@ -9,14 +9,8 @@ import (
 
 // decoderOf returns the test by which a capture's reader learns where a frame ends.
 func decoderOf(format *frame.Format) func(wire []byte) bool {
-	return func(wire []byte) bool {
-		if frame.IsData(wire) {
-			_, _, err := format.DecodeHeader(wire)
-			return err == nil
-		}
-		_, err := format.DecodeControl(wire)
-		return err == nil
-	}
+	var heard frame.Heard
+	return func(wire []byte) bool { return format.Parse(&heard, wire) == nil }
 }
 
 // setClock counts every time from the earliest packet. Until the end is read,
