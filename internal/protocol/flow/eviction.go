@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -81,16 +80,23 @@ func (t *Table) Restarted(node frame.NodeID, start uint32) {
 // Expire forgets the flows that have not moved for the given time, except those
 // that this node still feeds. Of the ended flows, only the latest keep their frames.
 func (t *Table) Expire(idle time.Duration) {
-	var ended []*Flow
-	for _, f := range slices.Clone(t.flows) {
-		if t.node.Now-f.movedAt > idle && !f.feeding() {
+	ended := 0
+	for i := len(t.flows) - 1; i >= 0; i-- {
+		if f := t.flows[i]; t.node.Now-f.movedAt > idle && !f.feeding() {
 			t.drop(f)
-		} else if f.Forwarder.Over() && f.Forwarder.HasFrames() {
-			ended = append(ended, f)
+		} else if f.endedWithFrames() {
+			ended++
 		}
 	}
-	slices.SortFunc(ended, func(a, b *Flow) int { return cmp.Compare(b.movedAt, a.movedAt) })
-	for _, f := range ended[min(len(ended), maxEndedKept):] {
-		f.Forwarder.DropFrames()
+	for ; ended > maxEndedKept; ended-- {
+		var oldest *Flow
+		for _, f := range t.flows {
+			if f.endedWithFrames() && (oldest == nil || f.movedAt < oldest.movedAt) {
+				oldest = f
+			}
+		}
+		oldest.Forwarder.DropFrames()
 	}
 }
+
+func (f *Flow) endedWithFrames() bool { return f.Forwarder.Over() && f.Forwarder.HasFrames() }

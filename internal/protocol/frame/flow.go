@@ -134,7 +134,7 @@ func (r *Ack) layout(c *codec) {
 type Stall struct {
 	Round
 	Lane      uint8
-	HasPlan    bool // the receiver has reported under this plan
+	HasPlan   bool // the receiver has reported under this plan
 	Manifests Set  // the sources whose manifest of the generation is here
 	Packets   Set  // the sources all of whose packets are here or further on
 }

@@ -28,12 +28,12 @@ const (
 
 // Config is what a courier needs of its node.
 type Config struct {
-	Identity frame.Identity
-	Roster   frame.Roster
-	Format   *frame.Format
-	Graph    route.Graph
+	Identity  frame.Identity
+	Roster    frame.Roster
+	Format    *frame.Format
+	Graph     route.Graph
 	ReplyTime time.Duration // how long a neighbour may take to answer
-	Serial   uint64        // of this node's next part
+	Serial    uint64        // of this node's next part
 	// Regular reports whether an origin has steady business through this node.
 	// The parts of any other are passed on only up to an allowance.
 	Regular func(origin frame.NodeID) bool

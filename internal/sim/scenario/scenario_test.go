@@ -45,7 +45,7 @@ func TestVersionOneStaysReadable(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := scenario.Spec{
-		File: in("version1.yaml"), Topology: in("mesh.csv"), Seed: 7, Defence: "full", Noise: "bsc:0.005", Alpha: 1e-4, CheckRate: 0.9,
+		File: in("version1.yaml"), Topology: in("mesh.csv"), Seed: 7, Medium: "ideal", Defence: "full", Noise: "bsc:0.005", Alpha: 1e-4, CheckRate: 0.9,
 		Frames: frame.Options{Parity: 8, HeaderBER: 0.01, Delta: 1, DeltaSample: 16}, Linger: true,
 		Adversaries: []string{"b:flip=0.2", "e:silent"},
 		Flows: []scenario.Flow{
