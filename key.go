@@ -1,8 +1,6 @@
 package awdog
 
 import (
-	"crypto/ed25519"
-
 	"example.com/awdog/internal/formats/roster"
 )
 
@@ -15,9 +13,6 @@ func GenerateKey(path string) (public string, err error) {
 
 // PublicKey returns the public key, as a roster has it, of the private key in a file.
 func PublicKey(path string) (string, error) {
-	key, err := roster.LoadKey(path)
-	if err != nil {
-		return "", err
-	}
-	return roster.PublicKeyText(key.Public().(ed25519.PublicKey)), nil
+	key, err := roster.LoadPublicKey(path)
+	return roster.PublicKeyText(key), err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/filewatch"
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/sim/air"
@@ -21,18 +22,18 @@ func newAirCommand() *cobra.Command {
 Edit the links in the file as it runs, to cut the mesh and heal it.
 With a bitrate in the file, the nodes share one channel, and frames wait and collide.`,
 		Example: "  awdog air mesh/air.yaml --pcap air.pcap",
-		Args:    oneFile("file, such as mesh/air.yaml"),
+		Args:    console.OneFile("file, such as mesh/air.yaml"),
 	}
 	pcap := command.Flags().String("pcap", "", "write every frame, as it was sent, to this `FILE`")
 	at := command.Flags().String("pcap-node", "", "write only what this `NODE` sent and heard, with the damage")
-	logs := newLogFlags(command.Flags())
+	logs := console.NewLogFlags(command.Flags())
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if err := checkOutput(command, "pcap", args[0]); err != nil {
+		if err := console.CheckOutput(command, "pcap", args[0]); err != nil {
 			return err
 		}
-		ctx, stop := untilSignalled(command.Context())
+		ctx, stop := console.UntilSignalled(command.Context())
 		defer stop()
-		return runAir(ctx, logs.logger(command), args[0], *pcap, *at)
+		return runAir(ctx, logs.Logger(command), args[0], *pcap, *at)
 	}
 	return command
 }

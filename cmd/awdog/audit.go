@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/formats/prooffile"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
@@ -35,7 +36,7 @@ Wi-Fi capture, audit also tells whether the card delivers damaged frames.
 Exit 0, 1 when it convicts a node, 2 for bad input.`,
 		Example: `  awdog audit air.pcap --roster mesh/roster.yaml
   awdog audit wlan0.pcapng.gz`,
-		Args: oneFile("capture"),
+		Args: console.OneFile("capture"),
 		RunE: func(command *cobra.Command, args []string) error { return runAudit(command, args[0], flags) },
 	}
 	command.Flags().StringVar(&flags.roster, "roster", "", "the mesh's roster `FILE`; without it nobody can be convicted")
@@ -46,7 +47,7 @@ Exit 0, 1 when it convicts a node, 2 for bad input.`,
 }
 
 func runAudit(command *cobra.Command, path string, flags auditFlags) error {
-	if err := checkOutput(command, "report", path, flags.roster); err != nil {
+	if err := console.CheckOutput(command, "report", path, flags.roster); err != nil {
 		return err
 	}
 	var unsaved error
@@ -70,7 +71,7 @@ func runAudit(command *cobra.Command, path string, flags auditFlags) error {
 	}
 	var unprinted error
 	if flags.asJSON {
-		unprinted = printJSON(command.OutOrStdout(), result)
+		unprinted = console.PrintJSON(command.OutOrStdout(), result)
 	} else {
 		_, unprinted = io.WriteString(command.OutOrStdout(), describeAudit(result))
 	}
@@ -81,7 +82,7 @@ func runAudit(command *cobra.Command, path string, flags auditFlags) error {
 	if err := cmp.Or(unread, unsaved, unprinted, unreported); err != nil || len(result.Convicted) == 0 {
 		return err
 	}
-	return errBadOutcome
+	return console.ErrBadOutcome
 }
 
 func auditFile(command *cobra.Command, path string, config audit.Config) (*audit.Result, error) {

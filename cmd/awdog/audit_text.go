@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/tools/audit"
 )
 
@@ -81,7 +82,7 @@ func (p *page) signerLines(nodes []*audit.Node) []string {
 	for _, n := range nodes {
 		lines = append(lines, p.printer.Sprintf("%s\t%d\t%d\t%d\t%d", n.Name, n.Frames, n.Mixes, n.Checked, n.Unheard))
 	}
-	return append([]string{"node\tframes\tmixes\tchecked\tcite unheard frames"}, shorten(lines)...)
+	return append([]string{"node\tframes\tmixes\tchecked\tcite unheard frames"}, console.Shorten(lines)...)
 }
 
 func (p *page) findingLines(result *audit.Result) (lines []string) {
@@ -101,5 +102,5 @@ func (p *page) findingLines(result *audit.Result) (lines []string) {
 	for _, f := range result.Accused {
 		unproven = append(unproven, fmt.Sprintf("%s accused by %s, without a proof, at frame %d: %s", f.Node, f.By, f.Frame, f.Detail))
 	}
-	return append(lines, shorten(unproven)...)
+	return append(lines, console.Shorten(unproven)...)
 }

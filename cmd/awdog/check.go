@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/inference/infer"
 	"example.com/awdog/internal/paper/experiment"
 	"example.com/awdog/internal/paper/observation"
@@ -65,7 +66,7 @@ Exit 0 for consistent, 1 for malicious, 2 for bad input.`,
 		Example: `  awdog check observation.json --alpha 0.01 --json
   awdog check observation.json --explain 0
   awdog check observation.json --explain 0 --dot | dot -Tsvg > trellis.svg`,
-		Args: oneFile("observation, or - for standard input"),
+		Args: console.OneFile("observation, or - for standard input"),
 		RunE: func(command *cobra.Command, args []string) error { return o.run(command, args[0]) },
 	}
 	flags := command.Flags()
@@ -113,7 +114,7 @@ func (o checkOptions) run(command *cobra.Command, path string) error {
 	if err := out.Flush(); err != nil || !result.malicious {
 		return err
 	}
-	return errBadOutcome
+	return console.ErrBadOutcome
 }
 
 func (o checkOptions) validate(given func(flag string) bool) error {

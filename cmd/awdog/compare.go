@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/compare"
@@ -55,7 +56,7 @@ tells the defences apart, and says why each fares as it does.`,
 		case *asCSV:
 			return printComparisonCSV(command.OutOrStdout(), result.Defences)
 		case *asJSON:
-			return printJSON(command.OutOrStdout(), result)
+			return console.PrintJSON(command.OutOrStdout(), result)
 		}
 		_, err = io.WriteString(command.OutOrStdout(), describeComparison(result))
 		return err
@@ -91,7 +92,7 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 	if err != nil {
 		return nil, err
 	}
-	if err := checkOutput(command, "report", scenarioFiles(spec)...); err != nil {
+	if err := console.CheckOutput(command, "report", scenarioFiles(spec)...); err != nil {
 		return nil, err
 	}
 	bar := newProgress(int64(len(defences)*seeds), false)

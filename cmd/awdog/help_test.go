@@ -6,7 +6,13 @@ import (
 )
 
 func TestEveryExampleIsShownAndParses(t *testing.T) {
-	text := overview(newRootCommand())
+	var overview strings.Builder
+	root := newRootCommand()
+	root.SetOut(&overview)
+	if err := root.Help(); err != nil {
+		t.Fatal(err)
+	}
+	text := overview.String()
 	for _, listed := range newRootCommand().Commands() {
 		if !strings.Contains(text, "awdog "+listed.Name()) {
 			t.Errorf("the overview has no example of %s", listed.Name())

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/shell"
 	"example.com/awdog/internal/formats/topology"
@@ -21,7 +22,7 @@ func newInitCommand() *cobra.Command {
 		Long: `Write the keys and files of a mesh that runs on this machine: DIR/roster.yaml,
 DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each node.`,
 		Example: "  awdog init mesh --topology links.csv\n  awdog init mesh --topology links.csv --bitrate 6Mbit/s",
-		Args:    oneFile("new directory"),
+		Args:    console.OneFile("new directory"),
 	}
 	var mesh meshinit.Mesh
 	flags := command.Flags()

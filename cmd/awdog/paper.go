@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/atomicfile"
 	"example.com/awdog/internal/paper/experiment"
 	"example.com/awdog/internal/paper/figures"
@@ -25,7 +26,7 @@ written as NAME.svg and NAME.csv, replacing files of those names. The figures ar
 
   ` + strings.Join(figures.Names()[:8], ", ") + ",\n  " + strings.Join(figures.Names()[8:], ", "),
 		Example: "  awdog paper --out figures\n  awdog paper --out mine --n 8 --ber 0.02 --only detection,codes",
-		Args:    onlyFlags,
+		Args:    console.OnlyFlags,
 		RunE:    func(command *cobra.Command, _ []string) error { return runPaper(command, o, dir) },
 	}
 	paper, flags := experiment.PaperSetting(), command.Flags()

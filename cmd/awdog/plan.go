@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/paper/experiment"
 	"example.com/awdog/internal/paper/samplesize"
 )
@@ -59,7 +60,7 @@ relays. Each answer is then checked on freshly simulated relays.
 
 Exit 0, 1 if no hash meets the goal, 2 for bad input.`,
 		Example: "  awdog plan --ber 0.1 --m 3 --p-adv 0.1 --gamma 0.01 --beta 0.01\n  awdog plan --n 8 --m 4 --ber 0.01 --p-adv 0.02 --adversary stealth --gamma 1e-6",
-		Args:    onlyFlags,
+		Args:    console.OnlyFlags,
 		RunE:    func(command *cobra.Command, _ []string) error { return o.run(command) },
 	}
 	s, flags := &o.setting, command.Flags()
@@ -115,7 +116,7 @@ func (o planOptions) run(command *cobra.Command) error {
 		err = o.write(out, result)
 	}
 	if err = errors.Join(err, out.Flush()); err == nil && result.Best == nil {
-		return errBadOutcome
+		return console.ErrBadOutcome
 	}
 	return err
 }

@@ -55,6 +55,11 @@ func (p *progress) finish() {
 	}
 }
 
+func showBytes(total int64) (add func(int), finish func()) {
+	bar := newProgress(total, true)
+	return bar.add, bar.finish
+}
+
 type countingReader struct {
 	io.Reader
 	bar *progress

@@ -10,7 +10,7 @@ import (
 	"example.com/awdog/internal/tools/report"
 )
 
-// A command with this flag calls checkOutput before its work, and writeReport after it.
+// A command with this flag calls console.CheckOutput before its work, and writeReport after it.
 func addReportFlag(command *cobra.Command) {
 	command.Flags().String("report", "", "HTML `FILE` for one page about the result, which works offline")
 }

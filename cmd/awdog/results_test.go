@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"example.com/awdog"
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/tools/audit"
 )
@@ -22,7 +23,7 @@ func stillPrinted[T any](t *testing.T, name string) {
 	}
 	var result T
 	var printed bytes.Buffer
-	if err := json.Unmarshal(stored, &result); err != nil || printJSON(&printed, result) != nil {
+	if err := json.Unmarshal(stored, &result); err != nil || console.PrintJSON(&printed, result) != nil {
 		t.Fatal(err)
 	}
 	rest := printed.Bytes() // which may have gained keys
@@ -49,7 +50,7 @@ func TestACaptureOfVersionOneStillConvicts(t *testing.T) {
 	command.SetOut(io.Discard)
 	command.SetArgs([]string{"audit", "testdata/results/capture1.pcap.gz", "--roster", "testdata/results/capture1.roster.yaml", "--proofs", proofs})
 	err := command.Execute()
-	if _, unsaved := os.Stat(filepath.Join(proofs, "b.proof")); !errors.Is(err, errBadOutcome) || unsaved != nil {
+	if _, unsaved := os.Stat(filepath.Join(proofs, "b.proof")); !errors.Is(err, console.ErrBadOutcome) || unsaved != nil {
 		t.Errorf("the audit ended with %v, and its proof: %v", err, unsaved)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
@@ -56,7 +57,7 @@ func runSim(command *cobra.Command, spec scenario.Spec, asJSON bool) error {
 		return err
 	}
 	if asJSON {
-		err = printJSON(command.OutOrStdout(), result)
+		err = console.PrintJSON(command.OutOrStdout(), result)
 	} else {
 		var undefended *sim.Result
 		if spec.Topology == "" && spec.File == "" && run.Defence != trust.None && len(spec.Flows[0].Send) == 0 {
@@ -71,7 +72,7 @@ func runSim(command *cobra.Command, spec scenario.Spec, asJSON bool) error {
 		if asJSON {
 			command.PrintErrln("awdog:", result.Reason)
 		}
-		return errBadOutcome
+		return console.ErrBadOutcome
 	}
 	return err
 }
@@ -92,7 +93,7 @@ func simulate(ctx context.Context, spec scenario.Spec, run sim.Scenario) (*sim.R
 	}
 	defer files.Close()
 	// Stopping in good order leaves no temporary file behind.
-	ctx, stop := untilSignalled(ctx)
+	ctx, stop := console.UntilSignalled(ctx)
 	defer stop()
 	var total int64
 	for _, flow := range run.Flows {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/atomicfile"
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/sim"
@@ -33,7 +34,7 @@ func simulateAndCapture(command *cobra.Command, spec scenario.Spec, run sim.Scen
 	}
 	path, listener := pathFlag.Value.String(), sim.WholeMedium
 	others := append(scenarioFiles(spec), command.Flags().Lookup("events").Value.String(), command.Flags().Lookup("report").Value.String())
-	if err := checkOutput(command, "pcap", others...); err != nil {
+	if err := console.CheckOutput(command, "pcap", others...); err != nil {
 		return nil, err
 	}
 	if nodeFlag.Changed {
@@ -75,7 +76,7 @@ func simulateAndCapture(command *cobra.Command, spec scenario.Spec, run sim.Scen
 }
 
 func stageRoster(run *sim.Scenario, path string, others []string) (*atomicfile.File, error) {
-	if slices.ContainsFunc(others, func(other string) bool { return sameFile(path, other) }) {
+	if slices.ContainsFunc(others, func(other string) bool { return console.SameFile(path, other) }) {
 		return nil, fmt.Errorf("the capture's roster, %q, would replace another file that this command reads or writes", path)
 	}
 	roster, err := run.Roster()

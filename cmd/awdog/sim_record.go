@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/atomicfile"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
@@ -20,10 +21,10 @@ func addRecordFlags(command *cobra.Command) {
 // They are written when the data does not arrive too, which is when they are needed most.
 func simulateAndRecord(command *cobra.Command, spec scenario.Spec, run sim.Scenario) (*sim.Result, error) {
 	files := scenarioFiles(spec)
-	if err := checkOutput(command, "events", files...); err != nil {
+	if err := console.CheckOutput(command, "events", files...); err != nil {
 		return nil, err
 	}
-	if err := checkOutput(command, "report", append(files, command.Flags().Lookup("events").Value.String())...); err != nil {
+	if err := console.CheckOutput(command, "report", append(files, command.Flags().Lookup("events").Value.String())...); err != nil {
 		return nil, err
 	}
 	if !command.Flags().Changed("report") {

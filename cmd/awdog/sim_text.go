@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/medium"
 )
@@ -35,8 +36,8 @@ func describeRun(result, undefended *sim.Result) string {
 	}
 	fmt.Fprintf(&p.text, "%s from %s to %s; %s; noise %s; seed %d\nAdversary: %s\n",
 		p.count(result.Bytes, "byte"), unique(sources), unique(receivers), mediumInWords(result), result.Noise, result.Seed, cmp.Or(strings.Join(culprits, ", "), "none"))
-	p.section("Route", shorten(routeLines(result)))
-	p.section("Who watched whom (frames checked)", shorten(p.watchLines(result)))
+	p.section("Route", console.Shorten(routeLines(result)))
+	p.section("Who watched whom (frames checked)", console.Shorten(p.watchLines(result)))
 	p.section("Verdicts", p.verdictLines(result))
 	p.section("Result", p.resultLines(result, undefended))
 	p.section("Air", p.airLines(result))
@@ -89,7 +90,7 @@ func (p *page) verdictLines(result *sim.Result) (lines []string) {
 	if len(result.Convicted) == 0 {
 		lines = append(lines, "nobody convicted")
 	}
-	return shorten(lines)
+	return console.Shorten(lines)
 }
 
 func (p *page) resultLines(results ...*sim.Result) []string {

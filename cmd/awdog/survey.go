@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/frame"
@@ -38,7 +39,7 @@ gzipped or not, or - for standard input.
 Exit 0 whatever it finds, 2 for bad input.`,
 		Example: `  awdog survey meshviewer.json --report survey.html
   awdog survey links.csv --noise erasure --json`,
-		Args: oneFile("topology"),
+		Args: console.OneFile("topology"),
 		RunE: func(command *cobra.Command, args []string) error { return runSurvey(command, args[0], flags) },
 	}
 	set := command.Flags()
@@ -72,7 +73,7 @@ func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutput(command, "report", append(noiseFiles(flags.noise), path)...); err != nil {
+	if err := console.CheckOutput(command, "report", append(noiseFiles(flags.noise), path)...); err != nil {
 		return err
 	}
 	mesh, err := topology.Load(path)
@@ -88,7 +89,7 @@ func runSurvey(command *cobra.Command, path string, flags surveyFlags) error {
 	}
 	switch {
 	case flags.asJSON:
-		return printJSON(command.OutOrStdout(), result)
+		return console.PrintJSON(command.OutOrStdout(), result)
 	case flags.asCSV:
 		printLeftOut(command, result.LeftOut)
 		return result.WriteCSV(command.OutOrStdout())

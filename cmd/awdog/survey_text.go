@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/tools/survey"
 )
 
@@ -18,10 +19,10 @@ func describeSurvey(s *survey.Survey, all bool) string {
 		switch {
 		case len(lines) == 0:
 			return []string{"none"}
-		case all || len(lines) <= maxLines:
+		case all || len(lines) <= console.MaxLines:
 			return lines
 		}
-		return append(lines[:maxLines-2], p.printer.Sprintf("(%d more; --all lists them)", len(lines)-maxLines+2))
+		return append(lines[:console.MaxLines-2], p.printer.Sprintf("(%d more; --all lists them)", len(lines)-console.MaxLines+2))
 	}
 	p.text.WriteString(p.count(int64(s.Nodes), "node") + " and " + p.count(int64(s.Links), "radio link") + ", in " + p.count(int64(s.Islands), "island"))
 	if s.Isolated > 0 {

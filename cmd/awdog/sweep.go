@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/paper/experiment"
 )
@@ -50,7 +51,7 @@ row of CSV for each. A trial draws new symbols, coefficients, hash and noise.
 A row depends only on its own parameters and seed, whatever the cores or the shard.`,
 		Example: `  awdog sweep --n 10 --m 3 --delta 2 --ber 0.1 --p-adv 0,0.1 --trials 100000 --seed 1
   parallel -k awdog sweep --m 1,2,3,4 --shard {}/4 ::: 1 2 3 4 | awk 'NR == 1 || !/^n,/'`,
-		Args: onlyFlags,
+		Args: console.OnlyFlags,
 		RunE: func(command *cobra.Command, _ []string) error { return o.run(command.OutOrStdout()) },
 	}
 	flags := command.Flags()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/formats/prooffile"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/tools/audit"
@@ -21,7 +22,7 @@ func newVerifyCommand() *cobra.Command {
 
 Exit 0 when the proof holds, 1 when it does not, 2 for bad input.`,
 		Example: "  awdog verify proofs/b.proof --roster mesh/roster.yaml",
-		Args:    oneFile("proof"),
+		Args:    console.OneFile("proof"),
 	}
 	rosterPath := command.Flags().String("roster", "", "the mesh's roster `FILE`")
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
@@ -31,12 +32,12 @@ Exit 0 when the proof holds, 1 when it does not, 2 for bad input.`,
 			return err
 		}
 		if *asJSON {
-			err = printJSON(command.OutOrStdout(), explanation)
+			err = console.PrintJSON(command.OutOrStdout(), explanation)
 		} else {
 			_, err = io.WriteString(command.OutOrStdout(), describeProof(explanation))
 		}
 		if err == nil && !explanation.Valid {
-			return errBadOutcome
+			return console.ErrBadOutcome
 		}
 		return err
 	}

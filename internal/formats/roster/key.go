@@ -65,3 +65,12 @@ func LoadKey(path string) (ed25519.PrivateKey, error) {
 	}
 	return nil, fmt.Errorf("%s: not an Ed25519 private key in PEM, as awdog keygen makes one", path)
 }
+
+// LoadPublicKey returns the public half of the private key in a file.
+func LoadPublicKey(path string) (ed25519.PublicKey, error) {
+	key, err := LoadKey(path)
+	if err != nil {
+		return nil, err
+	}
+	return key.Public().(ed25519.PublicKey), nil
+}

@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"fmt"
@@ -8,14 +8,16 @@ import (
 	"example.com/awdog/internal/fileio/input"
 )
 
-func onlyFlags(command *cobra.Command, args []string) error {
+// OnlyFlags refuses any argument.
+func OnlyFlags(command *cobra.Command, args []string) error {
 	if len(args) > 0 {
 		return fmt.Errorf("%s takes only flags, not %s (write a list with commas and no spaces)", command.Name(), input.Quote(args[0]))
 	}
 	return nil
 }
 
-func oneFile(what string) cobra.PositionalArgs {
+// OneFile accepts exactly one argument, which the error calls what.
+func OneFile(what string) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
 		if len(args) != 1 {
 			return fmt.Errorf("%s takes one %s, and got %d; usage: %s", command.Name(), what, len(args), command.UseLine())
@@ -24,7 +26,8 @@ func oneFile(what string) cobra.PositionalArgs {
 	}
 }
 
-func twoArguments(first, second string) cobra.PositionalArgs {
+// TwoArguments accepts exactly two arguments, which the error describes.
+func TwoArguments(first, second string) cobra.PositionalArgs {
 	return func(command *cobra.Command, args []string) error {
 		if len(args) != 2 {
 			return fmt.Errorf("%s takes a %s, and a %s; usage: %s", command.Name(), first, second, command.UseLine())

@@ -1,11 +1,12 @@
-package main
+package nodecmd
 
 import (
 	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog"
+	"example.com/awdog/internal/cli/console"
+	"example.com/awdog/internal/formats/roster"
 )
 
 func newKeygenCommand() *cobra.Command {
@@ -16,17 +17,17 @@ func newKeygenCommand() *cobra.Command {
 node that will use the key. The file gets mode 0600, and is never overwritten.`,
 		Example: `  awdog keygen node.key
   awdog keygen --public node.key`,
-		Args: oneFile("file for the key"),
+		Args: console.OneFile("file for the key"),
 	}
 	existing := command.Flags().Bool("public", false, "make nothing, and print the public key of the one in FILE")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		obtain := awdog.GenerateKey
+		obtain := roster.CreateKey
 		if *existing {
-			obtain = awdog.PublicKey
+			obtain = roster.LoadPublicKey
 		}
 		public, err := obtain(args[0])
 		if err == nil {
-			_, err = fmt.Fprintln(command.OutOrStdout(), public)
+			_, err = fmt.Fprintln(command.OutOrStdout(), roster.PublicKeyText(public))
 		}
 		return err
 	}

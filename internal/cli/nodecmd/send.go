@@ -1,4 +1,4 @@
-package main
+package nodecmd
 
 import (
 	"cmp"
@@ -13,11 +13,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog"
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node"
 )
 
-func newSendCommand() *cobra.Command {
+func newSendCommand(extras Extras) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "send NODE.yaml FILE --to NODE",
 		Short: "Have a running node send a file to others",
@@ -26,7 +27,7 @@ func newSendCommand() *cobra.Command {
 Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 for bad input.`,
 		Example: `  awdog send mesh/a/node.yaml photo.jpg --to d
   tar c logs | awdog send mesh/a/node.yaml - --name logs.tar --to c,d`,
-		Args: twoArguments(nodeFile, "file to send"),
+		Args: console.TwoArguments(nodeFile, "file to send"),
 	}
 	to := command.Flags().StringSlice("to", nil, "the receivers: `NODE`[,NODE...]")
 	name := command.Flags().String("name", "", "`NAME` to store it under (default: the file's own)")
@@ -51,16 +52,20 @@ Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 
 		ctx := command.Context()
 		if *timeout != 0 {
 			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeoutCause(ctx, *timeout, fmt.Errorf("%w: not confirmed within %v", awdog.ErrNotDelivered, *timeout))
+			ctx, cancel = context.WithTimeoutCause(ctx, *timeout, fmt.Errorf("%w: not confirmed within %v", node.ErrNotDelivered, *timeout))
 			defer cancel()
+		}
+		finish := func() {}
+		if extras.Progress != nil {
+			file.show, finish = extras.Progress(file.size)
 		}
 		began, stored := time.Now(), cmp.Or(*name, filepath.Base(args[1]))
 		err = client.Send(ctx, stored, file, *to...)
-		if file.bar.finish(); err != nil {
+		if finish(); err != nil {
 			return nodeFailure(command, err)
 		}
 		_, err = fmt.Fprintf(command.OutOrStdout(), "%s confirmed %s: %s in %v\n", strings.Join(*to, ", "), input.Quote(stored),
-			newPage().count(file.sent.Load(), "byte"), time.Since(began).Round(10*time.Millisecond))
+			console.Count(file.sent.Load(), "byte"), time.Since(began).Round(10*time.Millisecond))
 		return err
 	}
 	return command
@@ -69,14 +74,17 @@ Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 
 // sentFile counts what is read of a file. The node reads only a little ahead of what is confirmed.
 type sentFile struct {
 	*os.File
-	bar  *progress
+	size int64           // 0 if unknown
+	show func(bytes int) // may be nil
 	sent atomic.Int64
 }
 
 func (f *sentFile) Read(p []byte) (int, error) {
 	n, err := f.File.Read(p)
 	f.sent.Add(int64(n))
-	f.bar.add(n)
+	if f.show != nil {
+		f.show(n)
+	}
 	return n, err
 }
 
@@ -85,7 +93,7 @@ func openToSend(path, name string) (*sentFile, error) {
 		if name == "" {
 			return nil, errors.New("standard input has no name; give one with --name")
 		}
-		return &sentFile{File: os.Stdin, bar: newProgress(0, true)}, nil
+		return &sentFile{File: os.Stdin}, nil
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -98,5 +106,5 @@ func openToSend(path, name string) (*sentFile, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	return &sentFile{File: file, bar: newProgress(info.Size(), true)}, nil
+	return &sentFile{File: file, size: info.Size()}, nil
 }

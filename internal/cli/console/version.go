@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"fmt"
@@ -16,11 +16,13 @@ func newVersionCommand() *cobra.Command {
 		Short:   "Print the version",
 		Example: "  awdog version",
 		Args:    cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintln(command.OutOrStdout(), "awdog", version())
-			return err
-		},
+		RunE:    printVersion,
 	}
+}
+
+func printVersion(command *cobra.Command, _ []string) error {
+	_, err := fmt.Fprintln(command.OutOrStdout(), command.Root().Name(), version())
+	return err
 }
 
 // version is the tag or the commit that go build found.

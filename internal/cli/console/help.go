@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"fmt"
@@ -7,9 +7,19 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// addHelp puts cobra's own commands in a group, and gives the overview an example of each command.
-func addHelp(root *cobra.Command, group string) {
-	root.SetVersionTemplate("awdog {{.Version}}\n")
+// AddAbout ends a program's list with the version and cobra's own commands,
+// and gives the overview an example of each command.
+func AddAbout(root *cobra.Command) {
+	group := "About " + root.Name()
+	AddGroup(root, group, newVersionCommand())
+	// A template for --version would keep the linker from dropping unused methods, so the flag is our own.
+	asked := root.Flags().BoolP("version", "v", false, "print the version")
+	root.RunE = func(command *cobra.Command, _ []string) error {
+		if *asked {
+			return printVersion(command, nil)
+		}
+		return command.Help()
+	}
 	root.SetCompletionCommandGroupID(group)
 	root.SetHelpCommandGroupID(group)
 	root.InitDefaultCompletionCmd()
@@ -19,7 +29,7 @@ func addHelp(root *cobra.Command, group string) {
 		case "completion":
 			command.Short, command.Example = "Print the completions for bash, zsh, fish or PowerShell", "  source <(awdog completion bash)"
 		case "help":
-			command.Short, command.Example = "Explain a command and its flags", "  awdog help sim"
+			command.Short, command.Example = "Explain a command and its flags", "  "+root.Name()+" help "+root.Commands()[0].Name()
 		}
 	}
 	ofCommand := root.HelpFunc()
@@ -37,7 +47,7 @@ func addHelp(root *cobra.Command, group string) {
 
 func overview(root *cobra.Command) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s.\n\nUsage:\n  awdog COMMAND [flags]\n", root.Short)
+	fmt.Fprintf(&text, "%s.\n\nUsage:\n  %s COMMAND [flags]\n", root.Short, root.Name())
 	for _, group := range root.Groups() {
 		fmt.Fprintf(&text, "\n%s:\n", group.Title)
 		for _, command := range root.Commands() {

@@ -1,9 +1,11 @@
-package main
+package nodecmd
 
 import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"example.com/awdog/internal/cli/console"
 )
 
 func newPardonCommand() *cobra.Command {
@@ -14,7 +16,7 @@ func newPardonCommand() *cobra.Command {
 counts there, and new misbehaviour convicts again. Every node keeps its own verdicts,
 so pardon the relay on each, or else give it a new key in the roster.`,
 		Example: "  awdog pardon mesh/a/node.yaml b",
-		Args:    twoArguments(nodeFile, "relay's name"),
+		Args:    console.TwoArguments(nodeFile, "relay's name"),
 		RunE: func(command *cobra.Command, args []string) error {
 			client, err := connect(args[0])
 			if err != nil {

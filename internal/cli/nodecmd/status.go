@@ -1,4 +1,4 @@
-package main
+package nodecmd
 
 import (
 	"context"
@@ -9,8 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/awdog"
+	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node"
 )
 
 const statusTime = 10 * time.Second
@@ -23,7 +24,7 @@ func newStatusCommand() *cobra.Command {
 
 Exit 0, 1 if the node is not running, 2 for bad input.`,
 		Example: "  awdog status mesh/a/node.yaml --json",
-		Args:    oneFile(nodeFile),
+		Args:    console.OneFile(nodeFile),
 	}
 	asJSON := command.Flags().Bool("json", false, "print it as JSON")
 	command.RunE = func(command *cobra.Command, args []string) error {
@@ -31,14 +32,14 @@ Exit 0, 1 if the node is not running, 2 for bad input.`,
 		if err != nil {
 			return err
 		}
-		ctx, cancel := context.WithTimeoutCause(command.Context(), statusTime, fmt.Errorf("%w: it did not answer within %v", awdog.ErrNotRunning, statusTime))
+		ctx, cancel := context.WithTimeoutCause(command.Context(), statusTime, fmt.Errorf("%w: it did not answer within %v", node.ErrNotRunning, statusTime))
 		defer cancel()
 		status, err := client.Status(ctx)
 		switch {
 		case err != nil:
 			return nodeFailure(command, err)
 		case *asJSON:
-			return printJSON(command.OutOrStdout(), status)
+			return console.PrintJSON(command.OutOrStdout(), status)
 		}
 		_, err = io.WriteString(command.OutOrStdout(), describeStatus(status))
 		return err
@@ -46,21 +47,21 @@ Exit 0, 1 if the node is not running, 2 for bad input.`,
 	return command
 }
 
-func describeStatus(status awdog.Status) string {
-	p := newPage()
-	p.section("Node "+status.Node, []string{
-		fmt.Sprintf("up for %v, with a path to %s", time.Since(status.Started).Truncate(time.Second), p.count(int64(len(status.Reachable)), "node")),
+func describeStatus(status node.Status) string {
+	var text strings.Builder
+	console.Section(&text, "Node "+status.Node, []string{
+		fmt.Sprintf("up for %v, with a path to %s", time.Since(status.Started).Truncate(time.Second), console.Count(int64(len(status.Reachable)), "node")),
 	})
-	p.section("Faults", status.Faults)
+	console.Section(&text, "Faults", status.Faults)
 	neighbours := []string{"node\tquality in\tquality out\trating\tframes checked"}
 	for _, n := range status.Neighbours {
-		neighbours = append(neighbours, p.printer.Sprintf("%s\t%.2f\t%.2f\t%.2f\t%d", n.Node, n.QualityIn, n.QualityOut, n.Rating, n.CheckedFrames))
+		neighbours = append(neighbours, fmt.Sprintf("%s\t%.2f\t%.2f\t%.2f\t%s", n.Node, n.QualityIn, n.QualityOut, n.Rating, console.Grouped(int64(n.CheckedFrames))))
 	}
 	if len(status.Neighbours) == 0 {
 		neighbours = []string{"none yet"}
 	}
-	p.section("Neighbours", neighbours)
-	p.section("Flows", shorten(flowLines(p, status.Flows)))
+	console.Section(&text, "Neighbours", neighbours)
+	console.Section(&text, "Flows", console.Shorten(flowLines(status.Flows)))
 	var verdicts []string
 	for _, v := range status.Convicted {
 		verdicts = append(verdicts, fmt.Sprintf("%s convicted by %s, on %s: %s", v.Node, v.By, v.Evidence, v.Detail))
@@ -74,17 +75,17 @@ func describeStatus(status awdog.Status) string {
 	if len(status.Convicted) == 0 {
 		verdicts = append(verdicts, "nobody convicted")
 	}
-	p.section("Verdicts", verdicts)
-	return p.text.String()
+	console.Section(&text, "Verdicts", verdicts)
+	return text.String()
 }
 
-func flowLines(p *page, flows []awdog.Flow) (lines []string) {
+func flowLines(flows []node.Flow) (lines []string) {
 	for _, f := range flows {
-		state := p.count(f.Generations, "generation") + " so far"
+		state := console.Count(f.Generations, "generation") + " so far"
 		if f.Ended {
 			state = "ended"
 		} else if f.Name != "" {
-			state = input.Quote(f.Name) + ", " + p.count(f.Bytes, "byte") + " so far"
+			state = input.Quote(f.Name) + ", " + console.Count(f.Bytes, "byte") + " so far"
 		}
 		if len(f.Members) > 0 {
 			state += "\tover " + strings.Join(f.Members, ", ")
