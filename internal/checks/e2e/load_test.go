@@ -25,13 +25,20 @@ func TestMemoryThroughALongTransfer(t *testing.T) {
 	m.start("a b c d")
 	m.deliver("bulk", *bulk)
 	for node := range strings.FieldsSeq("a b c d") {
-		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", m.processes[node].Process.Pid))
-		check(t, err)
-		peak, err := strconv.Atoi(regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindStringSubmatch(string(status))[1])
-		check(t, err)
-		if t.Logf("%s peaked at %.1f MB", node, float64(peak)*1024/1e6); peak*1024 >= 64e6 {
-			t.Errorf("%s took 64 MB or more", node)
-		}
+		m.wantMemoryUnder(node, 64)
+	}
+}
+
+// wantMemoryUnder checks the most that a node has had resident since its start, with the pages of its program.
+func (m *mesh) wantMemoryUnder(node string, megabytes float64) {
+	m.Helper()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", m.processes[node].Process.Pid))
+	check(m, err)
+	kibibytes, err := strconv.Atoi(regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindStringSubmatch(string(status))[1])
+	check(m, err)
+	peak := float64(kibibytes) * 1024 / 1e6
+	if m.Logf("%s peaked at %.1f MB", node, peak); peak >= megabytes {
+		m.Errorf("%s took %v MB or more", node, megabytes)
 	}
 }
 
