@@ -1,5 +1,5 @@
-// Package link carries a node's frames in UDP datagrams: to the emulated air, or
-// to all neighbours on a network interface.
+// Package link carries a node's frames: to the emulated air, or to all neighbours on a
+// network interface, in UDP datagrams or as raw 802.11. It follows an interface that comes and goes.
 package link
 
 import (

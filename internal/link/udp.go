@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 
 	"golang.org/x/net/ipv4"
 	"golang.org/x/net/ipv6"
 
-	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/link/device"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -26,24 +27,15 @@ type UDP struct {
 	in, out  *net.UDPConn
 	read     func(buffer []byte) (n, device int, from net.Addr, err error)
 	write    func(datagram []byte) (int, error)
-	own      []net.Addr
+	own      []netip.Addr
 	incoming []byte
 	outgoing []byte
 }
 
-// OpenUDP joins the group, or listens for broadcasts, on an interface.
-func OpenUDP(name, address string) (*UDP, error) {
-	device, err := findInterface(name)
-	if err != nil {
-		return nil, err
-	}
-	group, err := netip.ParseAddrPort(address)
-	if err != nil || group.Port() == 0 || !group.Addr().Is4() && !group.Addr().IsMulticast() {
-		return nil, fmt.Errorf("%s is not a multicast or broadcast address with a port, such as %s", input.Quote(address), DefaultGroup)
-	}
-	u := &UDP{device: device, group: net.UDPAddrFromAddrPort(group), incoming: make([]byte, 2*frame.Size)}
+// openUDP joins the group, or listens for broadcasts, on an interface.
+func openUDP(state device.State, group netip.AddrPort) (u *UDP, err error) {
+	u = &UDP{device: &state.Interface, own: state.Addresses, group: net.UDPAddrFromAddrPort(group), incoming: make([]byte, 2*frame.Size)}
 	u.outgoing = append(make([]byte, 0, 2*frame.Size), capture.UDPMagic...)
-	u.own, _ = device.Addrs() // without them it hears itself, which only costs time
 	if group.Addr().Is4() {
 		err = u.open4()
 	} else {
@@ -51,23 +43,9 @@ func OpenUDP(name, address string) (*UDP, error) {
 	}
 	if err != nil {
 		_ = u.Close()
-		return nil, fmt.Errorf("%s on %s: %w", address, name, err)
+		return nil, fmt.Errorf("%s on %s: %w", group, state.Name, err)
 	}
 	return u, nil
-}
-
-func findInterface(name string) (*net.Interface, error) {
-	devices, err := net.Interfaces()
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, device := range devices {
-		if names = append(names, device.Name); device.Name == name {
-			return &device, nil
-		}
-	}
-	return nil, fmt.Errorf("no network interface is called %s%s", input.Quote(name), input.Hint(name, names))
 }
 
 // listen binds to any multicast address, for which Go takes the port for all addresses, and shares it.
@@ -76,7 +54,9 @@ func (u *UDP) listen(network string, multicast net.IP) (err error) {
 		return err
 	}
 	_ = u.in.SetReadBuffer(SocketBuffer) // a smaller one only loses more frames
-	u.out, err = net.ListenUDP(network, nil)
+	if u.out, err = net.ListenUDP(network, nil); err == nil {
+		reportDrops(u.out)
+	}
 	return err
 }
 
@@ -143,12 +123,7 @@ func (u *UDP) isSelf(from net.Addr) bool {
 	if !ok || sender.Port != u.out.LocalAddr().(*net.UDPAddr).Port {
 		return false
 	}
-	for _, address := range u.own {
-		if network, ok := address.(*net.IPNet); ok && network.IP.Equal(sender.IP) {
-			return true
-		}
-	}
-	return false
+	return slices.Contains(u.own, sender.AddrPort().Addr().Unmap().WithZone(""))
 }
 
 // Close ends a waiting Receive.

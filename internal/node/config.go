@@ -27,10 +27,16 @@ type Config struct {
 	State  string // the directory for what survives a restart, and for the control socket
 
 	Medium Medium
+	// AwaitInterface lets the node start without its interface, and report a fault until that appears.
+	// An interface that goes away later is always waited for.
+	AwaitInterface bool
+	// Bitrate is that at which a Radio sends: one of 802.11a, b or g, such as "12Mbit/s",
+	// or of 802.11n, such as "mcs3". Empty means 6 Mbit/s.
+	Bitrate string
 	// Link, if set, is used in place of Medium. The node closes it, also if it fails to start.
 	Link Link
 	// Rate is the most bits that the node sends in a second. It should be about
-	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else 2.
+	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
 	Rate int64
 
 	// Inbox is the directory for files that arrive. With neither it nor Receive, the node takes none.
@@ -62,9 +68,9 @@ type Config struct {
 // completed returns the configuration with its defaults, and whether it makes sense.
 func (c Config) completed() (Config, error) {
 	if c.Link != nil {
-		c.Medium = Medium{}
+		c.Medium, c.Bitrate = Medium{}, ""
 	}
-	c.Rate = cmp.Or(c.Rate, c.Medium.defaultRate())
+	c.Rate = cmp.Or(c.Rate, c.defaultRate())
 	c.Quota, c.Grace = cmp.Or(c.Quota, defaultQuota), cmp.Or(c.Grace, station.DefaultGrace(max(c.Rate, minRate)))
 	c.Alpha, c.CheckRate = cmp.Or(c.Alpha, defaultAlpha), cmp.Or(c.CheckRate, 1)
 	c.Logger = cmp.Or(c.Logger, slog.Default())
@@ -72,20 +78,21 @@ func (c Config) completed() (Config, error) {
 }
 
 func (c Config) check() error {
-	switch {
-	case c.Roster == "" || c.Key == "" || c.State == "":
+	if c.Roster == "" || c.Key == "" || c.State == "" {
 		return errors.New("a node needs a roster, a key and a state directory")
+	}
+	if c.Link == nil {
+		if err := c.checkMedium(); err != nil {
+			return err
+		}
+	}
+	switch {
 	case c.Rate < minRate || c.Rate > maxRate:
 		return fmt.Errorf("the rate is %d bit/s, and must be from 10 kbit/s to 10 Gbit/s", c.Rate)
 	case c.Quota < 0:
 		return fmt.Errorf("the quota is %d, and cannot be below 0", c.Quota)
 	case c.Grace < minGrace || c.Grace > 24*time.Hour:
 		return fmt.Errorf("the grace is %v, and must be from 1s to 24h", c.Grace)
-	}
-	if c.Link == nil {
-		if err := c.Medium.check(); err != nil {
-			return err
-		}
 	}
 	return checkStreams(c.Streams)
 }

@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/fileio/yamlfile"
+	"example.com/awdog/internal/formats/wifi"
 )
 
 const configVersion = 1
@@ -25,6 +26,11 @@ func LoadConfig(path string) (Config, error) {
 		})},
 		yamlfile.Field{Key: "interface", Read: yamlfile.Text(&c.Medium.Interface)},
 		yamlfile.Field{Key: "address", Read: yamlfile.Text(&c.Medium.Address)},
+		yamlfile.Field{Key: "bitrate", Read: yamlfile.Scalar(func(text string) error {
+			c.Bitrate = text
+			_, err := wifi.ParseRate(text)
+			return err
+		})},
 		yamlfile.Field{Key: "rate", Read: positive(&c.Rate, amount(&c.Rate, input.BitRate))},
 		yamlfile.Field{Key: "inbox", Read: yamlfile.Path(&c.Inbox)},
 		yamlfile.Field{Key: "quota", Read: positive(&c.Quota, amount(&c.Quota, input.Bytes))},

@@ -10,6 +10,9 @@ import (
 // when every other datagram reports the fate of the one before.
 const faultHold = 3 * time.Second
 
+// A fault whose cause changes, as when an absent interface appears and is down, is logged again after this long.
+const faultRepeat = 10 * time.Second
+
 type faultKind uint8
 
 const (
@@ -34,6 +37,9 @@ type faults struct {
 		err    error
 		at     time.Time
 		mended bool
+
+		logged   string
+		loggedAt time.Time
 	}
 }
 
@@ -45,8 +51,9 @@ func (f *faults) set(kind faultKind, err error) {
 	if fault.mended = err == nil; fault.mended {
 		return
 	}
-	if fault.err == nil || kind == rosterFault {
+	if text := err.Error(); fault.err == nil || kind == rosterFault || text != fault.logged && time.Since(fault.loggedAt) > faultRepeat {
 		f.log.Error("fault", "in", kind.String(), "error", err)
+		fault.logged, fault.loggedAt = text, time.Now()
 	}
 	fault.err, fault.at = err, time.Now()
 }

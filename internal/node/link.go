@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/formats/wifi"
 	"example.com/awdog/internal/link"
-	"example.com/awdog/internal/link/radio"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -64,27 +64,57 @@ func (m Medium) check() error {
 	return m.Kind.check()
 }
 
-func (m Medium) defaultRate() int64 {
-	switch m.Kind {
+// checkMedium does not look at the interface, which may come later.
+func (c Config) checkMedium() (err error) {
+	if err := c.Medium.check(); err != nil {
+		return err
+	}
+	if c.Bitrate != "" && c.Medium.Kind != Radio {
+		return errors.New("only the radio link takes a bitrate; for udp over Wi-Fi, give iw an mcast-rate when it joins")
+	}
+	if c.Medium.Kind != Air {
+		_, err = c.driver()
+	}
+	return err
+}
+
+func (c Config) bitrate() (wifi.Rate, error) {
+	if c.Bitrate == "" {
+		return wifi.DefaultRate, nil
+	}
+	return wifi.ParseRate(c.Bitrate)
+}
+
+func (c Config) defaultRate() int64 {
+	switch c.Medium.Kind {
 	case Air:
 		return 50_000_000
 	case UDP:
 		return 10_000_000
 	}
-	return 2_000_000
+	// A relay shares the channel with the nodes before and after it.
+	bitrate, _ := c.bitrate() // checkMedium reports a wrong one
+	return bitrate.Bits() / 3
 }
 
-func (m Medium) open(node string) (opened Link, err error) {
-	switch m.Kind {
-	case Air:
-		opened, err = link.DialAir(m.Address, node)
-	case UDP:
-		opened, err = link.OpenUDP(m.Interface, cmp.Or(m.Address, link.DefaultGroup))
-	default:
-		opened, err = radio.Open(m.Interface)
+// driver returns the kind of link for a medium that has an interface.
+func (c Config) driver() (link.Driver, error) {
+	if c.Medium.Kind == UDP {
+		return link.NewUDPDriver(cmp.Or(c.Medium.Address, link.DefaultGroup))
+	}
+	bitrate, err := c.bitrate()
+	return link.RadioDriver{Rate: bitrate}, err
+}
+
+func (c Config) openMedium(node string) (opened Link, err error) {
+	var driver link.Driver
+	if c.Medium.Kind == Air {
+		opened, err = link.DialAir(c.Medium.Address, node)
+	} else if driver, err = c.driver(); err == nil {
+		opened, err = link.Attach(c.Medium.Interface, driver, c.AwaitInterface)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s link: %w", m.Kind, err)
+		return nil, fmt.Errorf("%s link: %w", c.Medium.Kind, err)
 	}
 	return opened, nil
 }

@@ -2,6 +2,8 @@ package node
 
 import (
 	"context"
+	"errors"
+	"syscall"
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
@@ -125,6 +127,11 @@ func (n *Node) transmit() {
 
 func (n *Node) put(wire []byte) {
 	err := n.link.Send(wire)
+	// A full queue is loss, like any other on the air, and no fault.
+	if errors.Is(err, syscall.ENOBUFS) {
+		n.counters.FramesRefused.Add(1)
+		return
+	}
 	if n.ctx.Err() == nil {
 		n.faults.set(linkFault, err)
 	}
@@ -139,7 +146,9 @@ func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
 	n.exportProofs()
+	n.checkCapture()
 	n.faults.sweep()
+	n.diagnose(time.Now())
 }
 
 // leave tells the receivers of this node's transfers that nothing more will come.

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"slices"
@@ -48,6 +49,28 @@ func (m members) receivers(self frame.NodeID, names []string) (ids []frame.NodeI
 	return ids, nil
 }
 
+// standing is who a node is, by its files.
+type standing struct {
+	key    ed25519.PrivateKey
+	roster *roster.Roster
+	member roster.Member
+}
+
+// identify finds a node in its roster by its key.
+func identify(config Config) (self standing, err error) {
+	if self.key, err = roster.LoadKey(config.Key); err != nil {
+		return standing{}, err
+	}
+	if self.roster, err = roster.Load(config.Roster); err != nil {
+		return standing{}, err
+	}
+	public, listed := self.key.Public().(ed25519.PublicKey), false
+	if self.member, listed = self.roster.ByKey(public); !listed {
+		return standing{}, fmt.Errorf("%s: no node has the key in %s; add one with the key %q", config.Roster, config.Key, roster.PublicKeyText(public))
+	}
+	return self, nil
+}
+
 // reloadRoster takes up the file, or else goes on with the roster that it has.
 func (n *Node) reloadRoster() {
 	next, err := roster.Load(n.config.Roster)
@@ -68,7 +91,7 @@ func (n *Node) adoptRoster(next *roster.Roster) error {
 		return errors.New(n.config.Roster + ": it no longer has this node's key under its id")
 	}
 	if next.Frames != n.members.Frames {
-		return errors.New(n.config.Roster + ": another frame format takes a restart of all nodes")
+		return errors.New(n.config.Roster + ": another frame format takes a restart or a reload of all nodes")
 	}
 	before := n.members
 	n.members.Roster = next

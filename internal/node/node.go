@@ -7,10 +7,8 @@ package node
 
 import (
 	"context"
-	"crypto/ed25519"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
@@ -18,7 +16,6 @@ import (
 
 	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/fileio/filewatch"
-	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/node/inbox"
 	"example.com/awdog/internal/node/state"
@@ -55,16 +52,18 @@ type Node struct {
 	sending   chan struct{} // has a token for each Send under way
 	counters  Counters
 	faults    faults
+	warnings  warnings
 
 	// Only the loop touches the rest.
-	members  members
-	store    *state.Store
-	station  *station.Station
-	radio    transceiver // the station, or the drill around it
-	capture  *capture.Live
-	feeders  []*feeder
-	incoming map[frame.FlowID]*incoming
-	verdicts map[frame.NodeID]*verdict
+	members   members
+	store     *state.Store
+	station   *station.Station
+	radio     transceiver // the station, or the drill around it
+	capture   *recording
+	diagnosis diagnosis
+	feeders   []*feeder
+	incoming  map[frame.FlowID]*incoming
+	verdicts  map[frame.NodeID]*verdict
 }
 
 // Service is an optional part of a node, which a small binary can leave out. It returns the work
@@ -72,9 +71,12 @@ type Node struct {
 type Service func(n *Node, config Config) (run func(), stop func() error, err error)
 
 // Start runs a node until it is closed.
-func Start(config Config, services ...Service) (*Node, error) {
+func Start(config Config, services ...Service) (*Node, error) { return launch(config, services, nil) }
+
+// launch goes on with an earlier node's capture, if it is given one.
+func launch(config Config, services []Service, capture *recording) (*Node, error) {
 	n := &Node{
-		link: config.Link, started: time.Now(),
+		link: config.Link, capture: capture, started: time.Now(),
 		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
 		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
@@ -95,17 +97,21 @@ func (n *Node) start(config Config, services []Service) (err error) {
 		return err
 	}
 	rosterFile := filewatch.Before(config.Roster)
-	identity, err := n.identify()
+	self, err := identify(config)
 	if err != nil {
 		return err
 	}
+	n.self, n.members.Roster = self.member, self.roster
+	if n.format, err = frame.NewFormat(self.roster.Frames); err != nil {
+		return err
+	}
 	n.log = n.config.Logger.With("node", n.self.Name)
-	n.faults.log = n.log
+	n.faults.log, n.warnings.log = n.log, n.log
 	if n.store, err = state.Open(config.State, n.started); err != nil {
 		return err
 	}
 	n.release = append(n.release, n.store.Close)
-	if err := n.assemble(identity); err != nil {
+	if err := n.assemble(frame.Identity{ID: n.self.ID, Key: self.key}); err != nil {
 		return err
 	}
 	for _, open := range []func() error{n.openLink, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
@@ -132,23 +138,6 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	n.workers.Go(n.listen)
 	n.workers.Go(func() { rosterFile.Watch(n.ctx, n.reloadRoster) })
 	return nil
-}
-
-// identify finds the node in the roster by its key.
-func (n *Node) identify() (frame.Identity, error) {
-	key, err := roster.LoadKey(n.config.Key)
-	if err != nil {
-		return frame.Identity{}, err
-	}
-	if n.members.Roster, err = roster.Load(n.config.Roster); err != nil {
-		return frame.Identity{}, err
-	}
-	public, listed := key.Public().(ed25519.PublicKey), false
-	if n.self, listed = n.members.ByKey(public); !listed {
-		return frame.Identity{}, fmt.Errorf("%s: no node has the key in %s; add one with the key %q", n.config.Roster, n.config.Key, roster.PublicKeyText(public))
-	}
-	n.format, err = frame.NewFormat(n.members.Frames)
-	return frame.Identity{ID: n.self.ID, Key: key}, err
 }
 
 // assemble makes the station that the loop drives.
@@ -179,7 +168,7 @@ func newSeed() (seed [32]byte) {
 
 func (n *Node) openLink() (err error) {
 	if n.link == nil {
-		n.link, err = n.config.Medium.open(n.self.Name)
+		n.link, err = n.config.openMedium(n.self.Name)
 	}
 	return err
 }

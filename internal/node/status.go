@@ -19,7 +19,8 @@ type Status struct {
 	Version    int         `json:"version"`
 	Node       string      `json:"node"`
 	Started    time.Time   `json:"started"`
-	Faults     []string    `json:"faults"` // what is wrong with the node itself
+	Faults     []string    `json:"faults"`   // what is wrong with the node itself
+	Warnings   []string    `json:"warnings"` // what else may keep data from arriving
 	Neighbours []Neighbour `json:"neighbours"`
 	Reachable  []string    `json:"reachable"` // the nodes to which it has a path
 	Flows      []Flow      `json:"flows"`
@@ -72,7 +73,7 @@ func (n *Node) status() Status {
 	status := Status{
 		Version: statusVersion, Node: n.self.Name, Started: n.started.UTC().Truncate(time.Second), Faults: n.faults.list(),
 		Neighbours: n.neighbours(), Reachable: n.members.names(n.station.Reachable()), Flows: n.flows(),
-		Convicted: []Verdict{}, Avoided: []Verdict{},
+		Convicted: []Verdict{}, Avoided: []Verdict{}, Warnings: n.warnings.list(time.Now()),
 	}
 	slices.Sort(status.Reachable)
 	for _, member := range n.members.Members {

@@ -143,7 +143,7 @@ func (n *Node) deliverStream(transfer Transfer) error {
 		if err != nil {
 			return err
 		}
-		return datagram.Deliver(transfer, to, n.dropDatagram)
+		return datagram.Deliver(transfer, to, n.dropDatagram, n.warnOfNoListener(s))
 	}
 	return errors.New("no stream here delivers that name from that node")
 }

@@ -1,7 +1,10 @@
 package nodecmd
 
 import (
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -15,7 +18,8 @@ func newNodeCommand(metrics node.Service) *cobra.Command {
 		Use:   "node NODE.yaml",
 		Short: "Run a node: relay, watch the neighbours, and store what arrives",
 		Long: `Run a node until it is stopped: relay for the mesh, watch the neighbours, and
-store what arrives. It logs to standard error, and SIGTERM stops it cleanly.`,
+store what arrives. It logs to standard error. SIGHUP makes it read its files
+again, and SIGTERM stops it cleanly.`,
 		Example: `  awdog node mesh/a/node.yaml
   awdog node mesh/b/node.yaml --adversary flip=0.1`,
 		Args: console.OneFile(nodeFile),
@@ -32,25 +36,24 @@ store what arrives. It logs to standard error, and SIGTERM stops it cleanly.`,
 	}
 	logs := console.NewLogFlags(flags)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		config, err := loadToRun(args[0], metrics)
-		if err != nil {
-			return err
-		}
-		if err := console.CheckOutput(command, "pcap", args[0], config.Key, config.Roster); err != nil {
-			return err
-		}
-		config.Adversary, config.Capture, config.Logger = *drill, *pcap, logs.Logger(command)
-		if flags.Changed("metrics") {
-			config.Metrics = metricsAt
+		logger := logs.Logger(command)
+		load := func() (node.Config, error) {
+			config, err := loadToRun(args[0], metrics)
+			if err != nil {
+				return config, err
+			}
+			config.Adversary, config.Capture, config.Logger, config.AwaitInterface = *drill, *pcap, logger, true
+			if flags.Changed("metrics") {
+				config.Metrics = metricsAt
+			}
+			return config, console.CheckOutput(command, "pcap", args[0], config.Key, config.Roster)
 		}
 		ctx, stop := console.UntilSignalled(command.Context())
 		defer stop()
-		running, err := node.Start(config, services...)
-		if err != nil {
-			return err
-		}
-		<-ctx.Done()
-		return running.Close()
+		reload := make(chan os.Signal, 1)
+		signal.Notify(reload, syscall.SIGHUP)
+		defer signal.Stop(reload)
+		return node.Run(ctx, load, reload, services...)
 	}
 	return command
 }

@@ -53,6 +53,7 @@ func describeStatus(status node.Status) string {
 		fmt.Sprintf("up for %v, with a path to %s", time.Since(status.Started).Truncate(time.Second), console.Count(int64(len(status.Reachable)), "node")),
 	})
 	console.Section(&text, "Faults", status.Faults)
+	console.Section(&text, "Warnings", status.Warnings)
 	neighbours := []string{"node\tquality in\tquality out\trating\tframes checked"}
 	for _, n := range status.Neighbours {
 		neighbours = append(neighbours, fmt.Sprintf("%s\t%.2f\t%.2f\t%.2f\t%s", n.Node, n.QualityIn, n.QualityOut, n.Rating, console.Grouped(int64(n.CheckedFrames))))

@@ -5,7 +5,8 @@ import "example.com/awdog/internal/formats/wifi"
 // device is an interface on which packets were captured. Drivers are wrong
 // about the FCS in both directions, so each device is judged by its frames.
 type device struct {
-	link linkType
+	link   linkType
+	echoes echoes
 
 	// Bare 802.11, and some drivers, do not say that frames end in an FCS. That
 	// shows when they do, and then those that did not were damaged.

@@ -95,6 +95,7 @@ func (r *Reader) open(record record) {
 		if r.Wifi.Snapped++; inner.radio.BadFCS {
 			r.Wifi.SnappedFlagged++
 		}
+	case record.from.echoes.repeats(inner.radio, inner.data):
 	default:
 		r.Wifi.Frames++
 		r.openWifi(r.check(record.from, inner.radio, inner.data))

@@ -11,7 +11,10 @@ const (
 
 	fieldTSFT    = 0
 	fieldFlags   = 1
+	fieldRate    = 2
 	fieldTXFlags = 15
+	fieldRetries = 17
+	fieldMCS     = 19
 	fieldNoPSDU  = 26
 	fieldMore    = 31 // another bitmap follows
 
@@ -27,11 +30,12 @@ var errRadiotap = errors.New("malformed radiotap header")
 
 // Radio is what a driver says about a frame. The zero value says nothing.
 type Radio struct {
-	HasFCS  bool
-	BadFCS  bool
-	Padded  bool
-	Sent    bool // by this card, so it has crossed no air
-	NoFrame bool // the radio heard only a preamble, as in channel sounding
+	HasFCS   bool
+	BadFCS   bool
+	Padded   bool
+	Sent     bool // by this card, so it has crossed no air
+	Reported bool // of a sent frame: this copy is the driver's report, and not what the driver was handed
+	NoFrame  bool // the radio heard only a preamble, as in channel sounding
 }
 
 // SplitRadiotap parses the radiotap header of a packet, and returns the 802.11 frame behind it.
@@ -62,17 +66,18 @@ func SplitRadiotap(packet []byte) (Radio, []byte, error) {
 		flags = packet[at]
 	}
 	return Radio{
-		HasFCS:  flags&flagFCS != 0,
-		BadFCS:  flags&flagBadFCS != 0,
-		Padded:  flags&flagPadded != 0,
-		Sent:    present>>fieldTXFlags&1 == 1,
-		NoFrame: present>>fieldNoPSDU&1 == 1,
+		HasFCS:   flags&flagFCS != 0,
+		BadFCS:   flags&flagBadFCS != 0,
+		Padded:   flags&flagPadded != 0,
+		Sent:     present>>fieldTXFlags&1 == 1,
+		Reported: present>>fieldTXFlags&1 == 1 && present>>fieldRetries&1 == 1,
+		NoFrame:  present>>fieldNoPSDU&1 == 1,
 	}, packet[length:], nil
 }
 
-func appendRadiotap(packet []byte, field int, value ...byte) []byte {
+func appendRadiotap(packet []byte, present uint32, value ...byte) []byte {
 	packet = append(packet, 0, 0)
 	packet = binary.LittleEndian.AppendUint16(packet, uint16(radiotapFixed+len(value)))
-	packet = binary.LittleEndian.AppendUint32(packet, 1<<field)
+	packet = binary.LittleEndian.AppendUint32(packet, present)
 	return append(packet, value...)
 }

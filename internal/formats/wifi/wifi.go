@@ -33,8 +33,8 @@ const (
 )
 
 // AppendInjected appends what a monitor interface takes to send a frame. The card adds the FCS.
-func AppendInjected(packet []byte, from Address, sequence uint16, wire []byte) []byte {
-	return appendFrame(appendRadiotap(packet, fieldTXFlags, txNoAck, 0), from, sequence, wire)
+func AppendInjected(packet []byte, rate Rate, from Address, sequence uint16, wire []byte) []byte {
+	return appendFrame(rate.appendRadiotap(packet), from, sequence, wire)
 }
 
 // AppendReceived appends what a monitor interface gives for a frame that it heard.
@@ -43,7 +43,7 @@ func AppendReceived(packet []byte, from Address, sequence uint16, wire []byte, d
 	if damaged {
 		flags, spoil = flagFCS|flagBadFCS, 1
 	}
-	packet = appendRadiotap(packet, fieldFlags, flags)
+	packet = appendRadiotap(packet, 1<<fieldFlags, flags)
 	at := len(packet)
 	packet = appendFrame(packet, from, sequence, wire)
 	return binary.LittleEndian.AppendUint32(packet, crc32.ChecksumIEEE(packet[at:])^spoil)
@@ -76,6 +76,10 @@ type Frame struct {
 // always flag a bad one, nor always say that there is one. It keeps raw.
 func Parse(radio Radio, raw []byte) Frame {
 	f := Frame{bytes: raw, padded: radio.Padded}
+	// No frame of ours is this long, so its last four bytes are an FCS, even if that is wrong.
+	if len(raw) == bodyAt+frame.Size+fcsSize && wrongBits(raw[bssidAt:], bssid) <= bssidSlack {
+		radio.HasFCS = true
+	}
 	holds := fcsHolds(raw, radio.Padded)
 	if holds || radio.HasFCS {
 		f.bytes = raw[:max(len(raw)-fcsSize, 0)]

@@ -71,7 +71,7 @@ func TestForeignFramesAreNotOurs(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(AppendReceived(nil, Address{2}, 1, []byte("frame"), true))
-	f.Add(AppendInjected(nil, Address{2}, 1, []byte("frame")))
+	f.Add(AppendInjected(nil, DefaultRate, Address{2}, 1, []byte("frame")))
 	f.Fuzz(func(t *testing.T, packet []byte) {
 		heard, wire := hear(packet)
 		if len(wire) > frame.Size || !bytes.Contains(packet, wire) {

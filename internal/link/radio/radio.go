@@ -1,5 +1,5 @@
 // Package radio is a link over raw 802.11, on a Linux interface in monitor mode.
-// It has been tested on a veth pair, and has not met a radio.
+// It has been tested on Linux's 802.11 stack with simulated cards, and has not met a real one.
 package radio
 
 import (
@@ -8,15 +8,22 @@ import (
 	"io"
 	"sync"
 
+	"golang.org/x/net/bpf"
+
 	"example.com/awdog/internal/formats/wifi"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 // maxPacket has room for any radiotap header that drivers write, and a frame of ours.
 const maxPacket = 8 << 10
 
+// MinMTU lets an interface take the longest frame with its radiotap and 802.11 headers.
+const MinMTU = frame.Size + 48
+
 // Link sends and receives frames. It is safe for concurrent use.
 type Link struct {
 	name   string
+	rate   wifi.Rate
 	socket io.ReadWriteCloser // one packet a call
 	// address is random, so that two nodes on one card hear each other, and so
 	// that the kernel takes no frame for one of the card's other interfaces.
@@ -27,27 +34,31 @@ type Link struct {
 	outgoing []byte
 
 	receiving sync.Mutex
+	card      wifi.Card
 	incoming  [maxPacket]byte
 }
 
 // Open starts a link on an interface in monitor mode, or on one end of a veth pair.
-func Open(iface string) (*Link, error) {
-	socket, err := listen(iface)
+// The kernel keeps other networks' frames from it.
+func Open(iface string, rate wifi.Rate) (*Link, error) { return start(iface, rate, wifi.Filter()) }
+
+func start(iface string, rate wifi.Rate, filter []bpf.Instruction) (*Link, error) {
+	socket, err := listen(iface, filter)
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a radio link on %q: %w", iface, err)
 	}
-	l := &Link{name: iface, socket: socket}
+	l := &Link{name: iface, rate: rate, socket: socket}
 	_, _ = rand.Read(l.address[:]) // never fails
 	const group, local = 0x01, 0x02
 	l.address[0] = l.address[0]&^group | local
 	return l, nil
 }
 
-// Send injects a frame. It does not keep it.
+// Send injects a frame. It does not keep it. If the driver refuses it, the error is [syscall.ENOBUFS].
 func (l *Link) Send(frame []byte) error {
 	l.sending.Lock()
 	defer l.sending.Unlock()
-	l.outgoing = wifi.AppendInjected(l.outgoing[:0], l.address, l.sequence, frame)
+	l.outgoing = wifi.AppendInjected(l.outgoing[:0], l.rate, l.address, l.sequence, frame)
 	l.sequence++
 	if _, err := l.socket.Write(l.outgoing); err != nil {
 		return fmt.Errorf("cannot send on %q: %w", l.name, err)
@@ -61,17 +72,26 @@ func (l *Link) Receive(buffer []byte) (n int, err error) {
 	l.receiving.Lock()
 	defer l.receiving.Unlock()
 	for {
-		if n, err = l.socket.Read(l.incoming[:]); err != nil {
-			return 0, fmt.Errorf("cannot receive on %q: %w", l.name, err)
-		}
-		radio, raw, err := wifi.SplitRadiotap(l.incoming[:n])
+		heard, err := l.next()
 		if err != nil {
-			continue
+			return 0, err
 		}
 		// The kernel shows each injected frame again once the card has sent it.
-		heard := wifi.Parse(radio, raw)
 		if wire, _ := heard.Wire(); wire != nil && len(wire) <= len(buffer) && !heard.From(l.address) {
 			return copy(buffer, wire), nil
+		}
+	}
+}
+
+// next waits for any 802.11 frame, which is valid until the next call.
+func (l *Link) next() (wifi.Frame, error) {
+	for {
+		n, err := l.socket.Read(l.incoming[:])
+		if err != nil {
+			return wifi.Frame{}, fmt.Errorf("cannot receive on %q: %w", l.name, err)
+		}
+		if radio, raw, err := wifi.SplitRadiotap(l.incoming[:n]); err == nil && !radio.NoFrame {
+			return l.card.Parse(radio, raw), nil
 		}
 	}
 }

@@ -55,7 +55,7 @@ func ip(t *testing.T, commands ...string) {
 
 func open(t *testing.T, name string) *Link {
 	t.Helper()
-	l, err := Open(name)
+	l, err := Open(name, wifi.DefaultRate)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -112,7 +112,7 @@ func TestKeepsDamageAndSkipsItsEcho(t *testing.T) {
 	isolate(t)
 	card, node := open(t, "left"), open(t, "right")
 	frame := bytes.Repeat([]byte{3}, 200)
-	inject(t, card, wifi.AppendInjected(nil, node.address, 0, []byte("echo")), []byte("neither radiotap nor Ethernet"))
+	inject(t, card, wifi.AppendInjected(nil, wifi.DefaultRate, node.address, 0, []byte("echo")), []byte("neither radiotap nor Ethernet"))
 	for _, at := range []int{0, 17, 24, 31, 100} { // the type, the BSSID, LLC, the EtherType, the frame
 		packet := capturetest.Heard(frame)
 		packet[9+at] ^= 0x5b
@@ -173,7 +173,7 @@ func TestRefusesOtherInterfaces(t *testing.T) {
 	isolate(t)
 	ip(t, "link set lo up", "link set left down")
 	for name, want := range map[string]string{"wlan9": "no such interface", "left": "it is down", "lo": "not in monitor mode"} {
-		if _, err := Open(name); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Open(name, wifi.DefaultRate); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mdlayher/packet"
+	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
 )
 
@@ -20,7 +21,7 @@ type socket struct {
 	closed atomic.Bool
 }
 
-func listen(name string) (io.ReadWriteCloser, error) {
+func listen(name string, filter []bpf.Instruction) (io.ReadWriteCloser, error) {
 	iface, err := net.InterfaceByName(name)
 	if err != nil {
 		return nil, errors.New("there is no such interface; iw dev lists them")
@@ -28,7 +29,11 @@ func listen(name string) (io.ReadWriteCloser, error) {
 	if iface.Flags&net.FlagUp == 0 {
 		return nil, fmt.Errorf("it is down; run: ip link set %s up", name)
 	}
-	conn, err := packet.Listen(iface, packet.Raw, unix.ETH_P_ALL, nil)
+	program, err := bpf.Assemble(filter)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := packet.Listen(iface, packet.Raw, unix.ETH_P_ALL, &packet.Config{Filter: program})
 	if errors.Is(err, os.ErrPermission) {
 		return nil, errors.New("a raw socket needs root or CAP_NET_RAW")
 	}
@@ -81,9 +86,6 @@ func (s *socket) Read(p []byte) (int, error) {
 func (s *socket) Write(p []byte) (int, error) {
 	// A raw socket ignores the address, but the library wants one.
 	n, err := s.conn.WriteTo(p, &packet.Addr{HardwareAddr: make(net.HardwareAddr, 6)})
-	if errors.Is(err, unix.ENOBUFS) {
-		return len(p), nil // a full queue is loss, like any other on the air
-	}
 	return n, s.failure(err)
 }
 

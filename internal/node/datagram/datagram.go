@@ -9,6 +9,8 @@ import (
 	"math"
 	"net"
 	"slices"
+	"sync"
+	"syscall"
 )
 
 // socketBuffer holds a burst that comes while the node is busy.
@@ -47,12 +49,16 @@ func (in *Inlet) Run(take func(datagram []byte), dropped func()) {
 }
 
 // Deliver sends each datagram of a stream to an address, whether or not anything listens there.
-func Deliver(stream io.Reader, to *net.UDPAddr, dropped func()) error {
+// It calls unheard, also from another goroutine, when the address answers that nothing does.
+func Deliver(stream io.Reader, to *net.UDPAddr, dropped, unheard func()) error {
 	conn, err := net.DialUDP("udp", nil, to)
 	if err != nil {
 		return err
 	}
+	var watcher sync.WaitGroup
+	defer watcher.Wait()
 	defer func() { _ = conn.Close() }()
+	watcher.Go(func() { watchRefusals(conn, unheard) })
 	r, buffer := bufio.NewReader(stream), make([]byte, math.MaxUint16)
 	for {
 		if _, err := io.ReadFull(r, buffer[:2]); errors.Is(err, io.EOF) {
@@ -66,9 +72,24 @@ func Deliver(stream io.Reader, to *net.UDPAddr, dropped func()) error {
 		}
 		// A first error may be about an earlier datagram, which found nobody listening.
 		if _, err := conn.Write(datagram); err != nil {
+			if errors.Is(err, syscall.ECONNREFUSED) {
+				unheard()
+			}
 			if _, err := conn.Write(datagram); err != nil {
 				dropped()
 			}
+		}
+	}
+}
+
+// watchRefusals learns of a closed port without waiting for a next datagram, which may never come.
+func watchRefusals(conn *net.UDPConn, unheard func()) {
+	for {
+		// A stream goes one way, so an answer is dropped.
+		if _, err := conn.Read(make([]byte, 1)); errors.Is(err, syscall.ECONNREFUSED) {
+			unheard()
+		} else if err != nil {
+			return
 		}
 	}
 }

@@ -30,6 +30,7 @@ func register(registry *prometheus.Registry, c *node.Counters) {
 		registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return float64(value.Load()) }))
 	}
 	count("awdog_frames_sent_total", "Frames put on the link.", &c.FramesSent)
+	count("awdog_frames_refused_total", "Frames that the driver did not take, since its queue was full.", &c.FramesRefused)
 	count("awdog_air_bytes_total", "Bytes put on the link.", &c.BytesSent)
 	count("awdog_frames_heard_total", "Frames from the link, damaged ones too.", &c.FramesHeard)
 	count("awdog_frames_dropped_total", "Frames heard while the node was too busy to take them.", &c.FramesDropped)
@@ -66,6 +67,7 @@ func (g gauges) Collect(metrics chan<- prometheus.Metric) {
 	gauge("awdog_neighbours", "Nodes with a link to this one.", float64(len(status.Neighbours)), nil)
 	gauge("awdog_reachable_nodes", "Nodes to which this one has a path.", float64(len(status.Reachable)), nil)
 	gauge("awdog_faults", "Things that are wrong with this node itself.", float64(len(status.Faults)), nil)
+	gauge("awdog_warnings", "Other things that may keep data from arriving.", float64(len(status.Warnings)), nil)
 	for _, n := range status.Neighbours {
 		const quality = "Share of frames that cross a link whole."
 		gauge("awdog_link_quality", quality, n.QualityIn, prometheus.Labels{"neighbour": n.Node, "direction": "in"})

@@ -39,6 +39,7 @@ func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard) {
 	header := &probe.Header
 	m, number := t.meters[header.Sender], version{header.Epoch, header.Generation}
 	if header.Sender == t.Identity.ID {
+		t.noteOwnID(header)
 		return
 	}
 	// A replayed probe must not make a link look better, or alive.
@@ -46,6 +47,7 @@ func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard) {
 		return
 	}
 	if !header.Authentic(t.Roster) {
+		t.noteStranger(header.Sender)
 		return
 	}
 	if m == nil || number.start > m.newest.start || m.silent(now, t.interval) {

@@ -63,6 +63,7 @@ type Table struct {
 	random    *rand.Rand
 	settledAt time.Duration
 	changes   []Change
+	strangers []frame.NodeID // for Trouble
 
 	prober
 	flood

@@ -13,6 +13,7 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 	s.flows.Reclaim()
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
+		s.noteUnreadable(wire)
 		if heard.Class == frame.DataFrame && errors.Is(err, frame.ErrGarbled) && s.listens() {
 			s.watch.Garbled()
 		}

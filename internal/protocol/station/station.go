@@ -88,6 +88,8 @@ type Station struct {
 	upkeepAt  time.Duration
 	renumbers int
 
+	unreadable int // frames, for Trouble
+
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
 	streams  []*Stream

@@ -48,7 +48,7 @@ func Framings() []Framing {
 	)
 	return []Framing{
 		{"radiotap", Radiotap, Heard},
-		{"injected", Radiotap, func(wire []byte) []byte { return wifi.AppendInjected(nil, wifi.Address{2}, 0, wire) }},
+		{"injected", Radiotap, func(wire []byte) []byte { return wifi.AppendInjected(nil, wifi.DefaultRate, wifi.Address{2}, 0, wire) }},
 		{"802.11", Bare, func(wire []byte) []byte { return WithoutFCS(bare(wire)) }},
 		{"UDP on 802.11", Bare, behind(qos+snap, IPv4)},
 		{"UDP on padded 802.11", Radiotap, func(wire []byte) []byte {

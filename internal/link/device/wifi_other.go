@@ -1,0 +1,7 @@
+//go:build !linux
+
+package device
+
+import "net"
+
+func lookAtWifi(net.Interface) Wifi { return Wifi{} }

@@ -1,0 +1,60 @@
+package linkstate
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// This file only counts and tells. Nothing in it changes what the table does.
+
+// maxStrangers bounds what is kept, since anyone can send a probe under any ID.
+const maxStrangers = 16
+
+// Trouble is why nodes that are in range have no link with this one. Each list is in order.
+type Trouble struct {
+	// Strangers are the IDs in probes that the roster did not bear out, since the last call.
+	Strangers []frame.NodeID
+	// Heard is how many nodes' probes arrive and are authentic.
+	Heard int
+	// Deaf are those of them whose adverts do not list this node.
+	Deaf []frame.NodeID
+	// NeverWhole are those whose probes mostly arrive, but none with its packet.
+	NeverWhole []frame.NodeID
+}
+
+// noteStranger remembers the ID in a probe whose signature failed.
+func (t *Table) noteStranger(id frame.NodeID) {
+	if len(t.strangers) < maxStrangers && !slices.Contains(t.strangers, id) {
+		t.strangers = append(t.strangers, id)
+	}
+}
+
+// noteOwnID tells another node that uses this one's ID from an echo of its own probe.
+func (t *Table) noteOwnID(header *frame.Header) {
+	if !slices.Contains(t.strangers, header.Sender) && !header.Authentic(t.Roster) {
+		t.noteStranger(header.Sender)
+	}
+}
+
+// Trouble returns how things stand. A link that is just coming up looks the same for a few probes.
+func (t *Table) Trouble(now time.Duration) Trouble {
+	trouble := Trouble{Strangers: slices.Sorted(slices.Values(t.strangers))}
+	t.strangers = t.strangers[:0]
+	for _, node := range slices.Sorted(maps.Keys(t.meters)) {
+		m := t.meters[node]
+		if m.silent(now, t.interval) {
+			continue
+		}
+		trouble.Heard++
+		if !slices.ContainsFunc(t.heardBy(node), func(h frame.Hearing) bool { return h.From == t.Identity.ID }) {
+			trouble.Deaf = append(trouble.Deaf, node)
+		}
+		if whole, headers := m.shares(); whole == 0 && headers >= 0.5 {
+			trouble.NeverWhole = append(trouble.NeverWhole, node)
+		}
+	}
+	return trouble
+}
