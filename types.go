@@ -55,6 +55,15 @@ type Status = node.Status
 // Neighbour is a node that hears this one, and is heard by it.
 type Neighbour = node.Neighbour
 
+// Member is a node of the roster.
+type Member = node.Member
+
+// MeshLink is one direction of a link between any two nodes.
+type MeshLink = node.MeshLink
+
+// Traffic is what has crossed a node's link since the node started.
+type Traffic = node.Traffic
+
 // Flow is a transfer or a stream that this node takes part in, or lately did.
 type Flow = node.Flow
 

@@ -50,7 +50,7 @@ func newRootCommand() *cobra.Command {
 		}
 	}
 	group("Try it on a mesh", newSimCommand(), newCompareCommand(), newSurveyCommand())
-	group("Run a live mesh", newInitCommand(), newAirCommand(), newNodeCommand(), newSendCommand(), newStatusCommand(), newKeygenCommand(), newPardonCommand())
+	group("Run a live mesh", newInitCommand(), newAirCommand(), newNodeCommand(), newSendCommand(), newStatusCommand(), newWebCommand(), newKeygenCommand(), newPardonCommand())
 	group("Examine the evidence", newAuditCommand(), newVerifyCommand())
 	group("Study the paper", newCheckCommand(), newSweepCommand(), newPaperCommand(), newPlanCommand())
 	group("About awdog", newVersionCommand())

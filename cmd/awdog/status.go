@@ -11,6 +11,7 @@ import (
 
 	"example.com/awdog"
 	"example.com/awdog/internal/fileio/input"
+	"example.com/awdog/internal/node/netjson"
 )
 
 const statusTime = 10 * time.Second
@@ -26,6 +27,8 @@ Exit 0, 1 if the node is not running, 2 for bad input.`,
 		Args:    oneFile(nodeFile),
 	}
 	asJSON := command.Flags().Bool("json", false, "print it as JSON")
+	asGraph := command.Flags().Bool("netjson", false, "print the mesh as a NetJSON NetworkGraph")
+	command.MarkFlagsMutuallyExclusive("json", "netjson")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		client, err := connect(args[0])
 		if err != nil {
@@ -37,6 +40,8 @@ Exit 0, 1 if the node is not running, 2 for bad input.`,
 		switch {
 		case err != nil:
 			return nodeFailure(command, err)
+		case *asGraph:
+			return netjson.Write(command.OutOrStdout(), status)
 		case *asJSON:
 			return printJSON(command.OutOrStdout(), status)
 		}
@@ -87,7 +92,7 @@ func flowLines(p *page, flows []awdog.Flow) (lines []string) {
 			state = input.Quote(f.Name) + ", " + p.count(f.Bytes, "byte") + " so far"
 		}
 		if len(f.Members) > 0 {
-			state += "\tover " + strings.Join(f.Members, ", ")
+			state += "\t" + f.Route()
 		}
 		lines = append(lines, fmt.Sprintf("%s to %s\t%s", f.From, strings.Join(f.To, ", "), state))
 	}

@@ -39,6 +39,7 @@ func (n *Node) listen() {
 			continue
 		}
 		n.counters.FramesHeard.Add(1)
+		n.counters.BytesHeard.Add(int64(size))
 		var wire []byte
 		select {
 		case wire = <-n.spare:

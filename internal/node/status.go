@@ -25,6 +25,10 @@ type Status struct {
 	Flows      []Flow      `json:"flows"`
 	Convicted  []Verdict   `json:"convicted"` // by a proof
 	Avoided    []Verdict   `json:"avoided"`   // by this node, without one
+
+	Nodes   []Member   `json:"nodes"` // all of the roster
+	Links   []MeshLink `json:"links"` // of the part of the mesh that this node is in
+	Traffic Traffic    `json:"traffic"`
 }
 
 // Neighbour is a node that hears this one, and is heard by it.
@@ -41,13 +45,16 @@ type Flow struct {
 	ID          string   `json:"id"`
 	From        string   `json:"from"`
 	To          []string `json:"to"`
-	Members     []string `json:"members"`     // under the current plan
+	Members     []string `json:"members"`     // under the current plan, a receiver first
 	Mode        string   `json:"mode"`        // spread, single or plain
 	Generations int64    `json:"generations"` // confirmed so far
 	Ended       bool     `json:"ended"`
 	// Name and Bytes are known at its ends, while it runs. The sender chose the name.
 	Name  string `json:"name,omitempty"`
 	Bytes int64  `json:"bytes,omitempty"`
+	// Paths has the best path to each receiver that the plan still serves, from the source to that receiver.
+	// Members that are on none of them forward what they overhear.
+	Paths [][]string `json:"paths"`
 }
 
 // Verdict is what a node holds against another.
@@ -75,6 +82,7 @@ func (n *Node) status() Status {
 		Convicted: []Verdict{}, Avoided: []Verdict{},
 	}
 	slices.Sort(status.Reachable)
+	status.Nodes, status.Links, status.Traffic = n.nodes(), n.links(), n.counters.traffic()
 	for _, member := range n.members.Members {
 		if v := n.verdicts[member.ID]; v != nil {
 			verdict := event.Convicted{Proof: v.Proof, Lie: v.lie}
@@ -91,8 +99,9 @@ func (n *Node) status() Status {
 	return status
 }
 
+func round(share float64) float64 { return math.Round(share*100) / 100 }
+
 func (n *Node) neighbours() []Neighbour {
-	round := func(share float64) float64 { return math.Round(share*100) / 100 }
 	neighbours, checks := []Neighbour{}, maps.Collect(n.station.Checks())
 	for _, link := range n.station.Graph().From(n.self.ID) {
 		neighbours = append(neighbours, Neighbour{
@@ -110,6 +119,7 @@ func (n *Node) flows() []Flow {
 		flow := Flow{
 			ID: hex.EncodeToString(id[:]), From: n.members.Name(plan.Flow.Lead()), To: n.members.names(plan.Flow.Receivers),
 			Members: n.members.names(plan.Members()), Mode: plan.Mode.String(), Generations: int64(summary.Confirmed), Ended: summary.Over,
+			Paths: n.paths(plan),
 		}
 		if out := summary.Outgoing; out != nil {
 			flow.Name, flow.Bytes = out.Name, out.Bytes

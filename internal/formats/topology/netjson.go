@@ -28,8 +28,9 @@ type netJSONLink struct {
 	Target     scalar `json:"target"`
 	Cost       scalar `json:"cost"`
 	Properties struct {
-		Type   scalar `json:"type"`
-		Status scalar `json:"status"`
+		Type    scalar `json:"type"`
+		Status  scalar `json:"status"`
+		Quality scalar `json:"quality"` // from source to target, in awdog's own graphs
 	} `json:"properties"`
 }
 
@@ -45,6 +46,7 @@ const (
 type netJSONReader struct {
 	*builder
 	metric netJSONMetric
+	ours   bool   // awdog status wrote the graph
 	owners owners // of local addresses, by which olsrd names the ends of its own links
 }
 
@@ -79,7 +81,7 @@ func readNetJSON(b *builder, doc document) error {
 	if err != nil {
 		return err
 	}
-	r := netJSONReader{b, metric, owners{}}
+	r := netJSONReader{b, metric, doc.scalar("protocol").is("awdog"), owners{}}
 	if err := each(doc, "nodes", r.addNode); err != nil {
 		return err
 	}
@@ -163,6 +165,10 @@ func (r netJSONReader) addRadio(l netJSONLink, tries float64) error {
 		return nil
 	}
 	switch {
+	case r.ours && l.Properties.Quality != "":
+		if quality, err = rate("properties.quality", string(l.Properties.Quality), 1); err != nil {
+			return err
+		}
 	case tries >= brokenETX:
 		quality = 0
 	case r.metric == roundTrips:

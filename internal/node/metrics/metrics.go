@@ -32,6 +32,7 @@ func register(registry *prometheus.Registry, c *node.Counters) {
 	count("awdog_frames_sent_total", "Frames put on the link.", &c.FramesSent)
 	count("awdog_air_bytes_total", "Bytes put on the link.", &c.BytesSent)
 	count("awdog_frames_heard_total", "Frames from the link, damaged ones too.", &c.FramesHeard)
+	count("awdog_heard_bytes_total", "Bytes from the link, damaged ones too.", &c.BytesHeard)
 	count("awdog_frames_dropped_total", "Frames heard while the node was too busy to take them.", &c.FramesDropped)
 	count("awdog_transfers_sent_total", "Transfers from this node that were confirmed.", &c.TransfersSent)
 	count("awdog_transfers_failed_total", "Transfers from this node that failed or were cancelled.", &c.TransfersFailed)

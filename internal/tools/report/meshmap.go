@@ -78,6 +78,7 @@ type sketch struct {
 
 	labels    []string // what to show for each of names
 	positions map[int]topology.Position
+	unlinked  bool // whether nodes without a link are drawn too
 }
 
 func newSketch(mesh *topology.Mesh) *sketch {
@@ -122,7 +123,7 @@ func (s *sketch) choose(pairs []mapLink) (chosen []int, linked int) {
 	seen := make([]bool, len(s.names))
 	visit := func(nodes ...int) {
 		for _, node := range nodes {
-			if !seen[node] && len(neighbours[node]) > 0 {
+			if !seen[node] && (s.unlinked || len(neighbours[node]) > 0) {
 				seen[node], chosen = true, append(chosen, node)
 			}
 		}

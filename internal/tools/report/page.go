@@ -1,5 +1,6 @@
 // Package report shows a run, a survey, a comparison or an audit as one web page that
-// works offline, and writes a run's events as JSON Lines.
+// works offline, and writes a run's events as JSON Lines. It also makes the page of a running
+// node, which package web serves.
 //
 // Go decides what a page says, and the scripts in assets only draw it.
 package report
@@ -12,6 +13,7 @@ import (
 	"html/template"
 	"io"
 	"strings"
+	"sync"
 )
 
 //go:embed assets
@@ -25,6 +27,8 @@ type Page struct {
 	timed                   []section // under the slider, which moves them
 	sections                []section
 	drawings                drawings
+	live                    bool // it fetches its successor from the server that it came from
+	stale                   bool // it is live, and the node does not answer
 }
 
 // fact is one of the few figures at the top.
@@ -32,21 +36,25 @@ type fact struct{ Label, Value, Note string }
 
 // section shows whichever of its parts are set, in this order.
 type section struct {
-	Title, Intro     string
-	Narrow           bool // it shares a row with another, on a wide screen
-	Map, Evidence    bool
-	Items, MoreItems []string // the second open on request
-	Lanes            *laneChart
-	Charts           []barChart
-	Table            *table
-	Note             string
+	Title, Intro           string
+	Narrow                 bool // it shares a row with another, on a wide screen
+	Map, Evidence, Traffic bool
+	Alert                  bool // it stands out
+	Hidden                 bool // it keeps its place in a live page until it has something to say
+	Verdicts               []explainedVerdict
+	Items, MoreItems       []string // the second open on request
+	Lanes                  *laneChart
+	Charts                 []barChart
+	Table                  *table
+	Note                   string
 }
 
 // drawings is what the scripts get.
 type drawings struct {
-	Map      *meshMap  `json:"map"`
-	Timeline *timeline `json:"timeline"`
-	Evidence *evidence `json:"evidence"`
+	Map      *meshMap      `json:"map"`
+	Timeline *timeline     `json:"timeline"`
+	Evidence *evidence     `json:"evidence"`
+	Traffic  *trafficChart `json:"traffic,omitempty"`
 }
 
 // view is what the template gets.
@@ -56,35 +64,46 @@ type view struct {
 	Facts                   []fact
 	Timed, Sections         []section
 	Drawings                drawings
+	Live, Stale             bool
 	Policy, Licence         string
 	Style                   template.CSS
 	Script                  template.JS
 }
 
+var layout = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(assets, "assets/page.html")) })
+
 // Write writes the page. command is the command line that made it, word by word.
 func (p *Page) Write(w io.Writer, command []string) error {
-	layout, err := template.ParseFS(assets, "assets/page.html")
-	if err != nil {
-		return err
+	const mapScripts = "d3/d3.min.js layout.js geography.js labels.js map.js "
+	style, script, fetches := asset("page.css"), "", ""
+	switch {
+	case p.live:
+		style, script, fetches = asset("page.css live.css"), asset(mapScripts+"traffic.js live.js"), "; connect-src 'self'"
+	case p.drawings.Map != nil:
+		script = asset(mapScripts + "evidence.js timeline.js page.js")
 	}
-	style, script := asset("page.css"), ""
-	if p.drawings.Map != nil {
-		script = asset("d3/d3.min.js", "layout.js", "geography.js", "labels.js", "map.js", "evidence.js", "timeline.js", "page.js")
-	}
-	return layout.Execute(w, view{
-		Kind: p.kind, Headline: p.headline, Summary: p.summary, Command: shellLine(command), Seeds: p.seeds,
-		Facts: p.facts, Timed: p.timed, Sections: p.sections, Drawings: p.drawings,
-		// The browser then fetches nothing and runs no other script, whatever a node is called.
-		Policy:  fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s", digest(style), digest(script)),
-		Licence: asset("d3/LICENSE"), Style: template.CSS(style), Script: template.JS(script),
-	})
+	v := p.view()
+	v.Command, v.Licence, v.Style, v.Script = shellLine(command), asset("d3/LICENSE"), template.CSS(style), template.JS(script)
+	// The browser then fetches nothing else and runs no other script, whatever a node is called.
+	v.Policy = fmt.Sprintf("default-src 'none'; img-src data:; style-src %s; script-src %s%s", digest(style), digest(script), fetches)
+	return layout().Execute(w, v)
 }
 
-// asset joins embedded files. Browsers drop carriage returns before they check a digest,
+// WriteUpdate writes the parts of a live page that change, which the open page fetches from UpdatePath.
+func (p *Page) WriteUpdate(w io.Writer) error { return layout().ExecuteTemplate(w, "update", p.view()) }
+
+func (p *Page) view() view {
+	return view{
+		Kind: p.kind, Headline: p.headline, Summary: p.summary, Seeds: p.seeds, Live: p.live, Stale: p.stale,
+		Facts: p.facts, Timed: p.timed, Sections: p.sections, Drawings: p.drawings,
+	}
+}
+
+// asset joins the embedded files in a list. Browsers drop carriage returns before they check a digest,
 // and a checkout on Windows may have added some.
-func asset(names ...string) string {
+func asset(names string) string {
 	var text strings.Builder
-	for _, name := range names {
+	for name := range strings.FieldsSeq(names) {
 		content, err := assets.ReadFile("assets/" + name)
 		if err != nil {
 			panic(err) // they are part of the program

@@ -45,7 +45,7 @@ function placeLabels(map, inView) {
   const room = roomy ? fewNodes : map.width * map.height / areaPerLabel + near.size, labels = [];
   for (const node of wanted.slice(0, 200)) {
     if (labels.length >= room && !major(node)) break;
-    const text = shortName(node.name) + (roles[node.role].tag ? ` (${node.role})` : "");
+    const {tag} = roles[node.role], text = shortName(node.name) + (tag ? ` (${tag === true ? node.role : tag})` : "");
     const sides = sidesOf(node, reach(node) + 3, textWidth(text, major(node) ? "650 12px" : "12px"), map);
     const box = d3.least(sides.filter(side => major(node) || overlaps(side, taken) === 0),
       side => 100 * overlaps(side, taken) + 4 * overlaps(side, lines) + overlaps(side, links));

@@ -1,10 +1,13 @@
 // The picture of the mesh. Marks and names keep their size at any zoom.
 
 // A node takes the first of its roles. Zooming out shrinks its mark, down to the share "least".
+// A tag follows the node's name: the role itself, or other words.
 const roles = {
+  self: {legend: "this node", symbol: d3.symbolStar, size: 190, tag: "this node"},
   convicted: {legend: "convicted", symbol: d3.symbolCross, size: 250, turn: 45, tag: true},
   avoided: {legend: "avoided, without a proof", symbol: d3.symbolCross, size: 220, turn: 45, tag: true},
   down: {legend: "down", symbol: d3.symbolCircle, size: 130, tag: true},
+  unreachable: {legend: "out of reach", symbol: d3.symbolCircle, size: 130, tag: "out of reach"},
   adversary: {legend: "adversary", symbol: d3.symbolDiamond, size: 150, tag: true},
   source: {legend: "source", symbol: d3.symbolTriangle, size: 190},
   receiver: {legend: "receiver", symbol: d3.symbolSquare, size: 190},
@@ -16,9 +19,11 @@ const roles = {
 const roleOrder = Object.keys(roles);
 
 const lineStyles = {
+  past: {legend: "route of a flow that has ended", heads: true},
   before: {legend: "route before a verdict", heads: true},
   route: {legend: "route", heads: true, role: "forwarder"},
   blind: {legend: "blind spot", heads: true},
+  suspect: {legend: "suspect link", bends: true},
   new: {legend: "suggested link", bends: true},
 };
 
@@ -33,21 +38,28 @@ const fewNodes = 30; // that fit in one view with all their names
 
 class MeshMap {
   constructor(data) {
+    this.svg = d3.select("#map");
+    this.layers = {};
+    for (const name of ["links", "lines", "nodes", "labels", "scale"]) this.layers[name] = this.svg.append("g").attr("class", name);
+    this.load(data);
+    this.view = d3.zoomIdentity;
+    this.arrange(hasGeography(this.nodes));
+    this.listen();
+  }
+
+  // load takes up a picture, whose nodes have no places yet.
+  load(data) {
     this.data = data;
     this.nodes = data.nodes.map((node, id) => ({...node, id, neighbours: []}));
     for (const {a, b} of data.links) {
       this.nodes[a].neighbours.push(this.nodes[b]);
       this.nodes[b].neighbours.push(this.nodes[a]);
     }
-    this.svg = d3.select("#map").classed("large", this.nodes.length > 60 && data.focus.length === 0);
-    this.layers = {};
-    for (const name of ["links", "lines", "nodes", "labels", "scale"]) this.layers[name] = this.svg.append("g").attr("class", name);
+    this.flow = data.focus.map(id => this.nodes[id]);
+    this.svg.classed("large", this.nodes.length > 60 && data.focus.length === 0);
+    d3.select("#names").selectAll("option").data(d3.sort(this.nodes, n => n.name)).join("option").attr("value", n => n.name);
     this.drawLegend();
     this.measure();
-    this.flow = data.focus.map(id => this.nodes[id]);
-    this.view = d3.zoomIdentity;
-    this.arrange(hasGeography(this.nodes));
-    this.listen();
   }
 
   // arrange places the nodes where they are on the ground, or else by their links alone.
@@ -82,7 +94,6 @@ class MeshMap {
         this.fit();
       });
     }
-    d3.select("#names").selectAll("option").data(d3.sort(this.nodes, n => n.name)).join("option").attr("value", n => n.name);
     d3.select("#find").on("input", ({target: {value}}) => {
       const matches = this.nodes.filter(n => value && [n.name, n.key].some(name => name?.toLowerCase().includes(value.toLowerCase())));
       const node = matches.find(n => n.name === value || n.key === value) ?? (matches.length === 1 ? matches[0] : undefined);
@@ -118,7 +129,7 @@ class MeshMap {
     const lines = this.data.lines.filter(holds), inUse = new Set(lines.filter(l => l.kind === "route").flatMap(l => l.hops.map(String)));
     this.lines = Object.keys(lineStyles).map(kind => {
       const hops = new Map(lines.filter(l => l.kind === kind).flatMap(l => l.hops).map(hop => [String(hop), hop]));
-      return {kind, hops: [...hops.values()].filter(hop => kind !== "before" || !inUse.has(String(hop)))};
+      return {kind, hops: [...hops.values()].filter(hop => !["before", "past"].includes(kind) || !inUse.has(String(hop)))};
     });
     for (const node of this.nodes) Object.assign(node, {role: "plain", rank: Infinity});
     const give = (id, role, rank) => {
@@ -190,6 +201,7 @@ class MeshMap {
   }
 
   drawLegend() {
+    d3.select("#legend").text("");
     const entry = (text, width) => {
       const item = d3.select("#legend").append("li");
       const picture = item.append("svg").attr("width", width).attr("height", 20).attr("aria-hidden", true).append("path");

@@ -5,7 +5,7 @@
   if (root.scrollWidth > root.clientWidth) faults.push(`the page is ${root.scrollWidth} wide on a screen of ${root.clientWidth}`);
   if (document.querySelector("#map") && !document.body.dataset.drawn) faults.push("the script did not finish");
   if (document.querySelector("img") || document.scripts.length > 2 || !document.title.startsWith("awdog")) faults.push("a name became markup");
-  if (performance.getEntriesByType("resource").length > 0) faults.push("the page fetched something");
+  if (performance.getEntriesByType("resource").some(({name}) => name !== `${location.origin}/update`)) faults.push("the page fetched something");
   if (all("svg *").some(e => [...e.attributes].some(a => /NaN|undefined/.test(a.value)))) faults.push("a drawing has no number somewhere");
 
   // WCAG 2's contrast ratio, which rests on lightness alone.
