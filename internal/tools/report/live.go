@@ -53,7 +53,7 @@ func Live(v NodeView) *Page {
 	p.kind, p.headline, p.facts = "the mesh as "+v.Status.Node+" knows it", v.headline(), v.facts()
 	p.summary = fmt.Sprintf("At %s, %s had been up for %v.", timeOfDay(v.At), v.Status.Node, v.At.Sub(v.Status.Started).Truncate(time.Second))
 	if v.Failure != nil {
-		p.summary = fmt.Sprintf("%s This is what it last told, at %s.", sentence(v.Failure.Error()), timeOfDay(v.At))
+		p.summary = fmt.Sprintf("%s The page shows its last answer, from %s.", sentence(v.Failure.Error()), timeOfDay(v.At))
 	}
 	return p
 }
@@ -125,7 +125,7 @@ func (v NodeView) facts() []fact {
 	return []fact{
 		{"Nodes in reach", grouped(len(status.Reachable)) + " of " + grouped(max(len(status.Nodes)-1, len(status.Reachable))), counted(len(status.Neighbours), "neighbour")},
 		{"Flows running", grouped(len(status.Flows) - ended), grouped(ended) + " lately ended"},
-		{"Sent since the start", size(status.Traffic.BytesSent), size(status.Traffic.BytesHeard) + " heard"},
+		{"Sent in all", size(status.Traffic.BytesSent), size(status.Traffic.BytesHeard) + " heard"},
 		{"Convicted", grouped(len(status.Convicted)), grouped(len(status.Avoided)) + " avoided, " + counted(len(v.Suspects), "suspect link")},
 	}
 }
@@ -154,11 +154,11 @@ func (v NodeView) flows() section {
 		ends := flow.From + " to " + listed(flow.To)
 		switch {
 		case flow.Ended:
-			ended = append(ended, ends+", ended: "+flow.Route())
+			ended = append(ended, ends+", ended\n"+flow.Route())
 		case flow.Name != "":
-			running = append(running, fmt.Sprintf("%s, %s, %s so far: %s", ends, input.Quote(flow.Name), size(flow.Bytes), flow.Route()))
+			running = append(running, fmt.Sprintf("%s, %s, %s so far\n%s", ends, input.Quote(flow.Name), size(flow.Bytes), flow.Route()))
 		default:
-			running = append(running, fmt.Sprintf("%s, %s so far: %s", ends, counted(flow.Generations, "generation"), flow.Route()))
+			running = append(running, fmt.Sprintf("%s, %s so far\n%s", ends, counted(flow.Generations, "generation"), flow.Route()))
 		}
 	}
 	s.Items = slices.Concat(running, ended[:min(len(ended), itemsInSight)])
@@ -185,12 +185,12 @@ func (v NodeView) neighbours() section {
 		s.Intro = "None. This node hears no other that hears it too."
 		return s
 	}
-	s.Table = &table{Header: []string{"Node", "Quality in", "Quality out", "Rating", "Watchdog"}}
+	s.Table = &table{Header: []string{"Node", "In", "Out", "Rating", "Watchdog"}}
 	for _, n := range v.Status.Neighbours {
 		s.Table.Rows = append(s.Table.Rows, []string{
 			n.Node, percent(n.QualityIn), percent(n.QualityOut), fmt.Sprintf("%.2f", n.Rating), counted(n.CheckedFrames, "frame") + " checked",
 		})
 	}
-	s.Note = "Quality is the share of frames that arrive whole. A rating is 1 for a trusted neighbour, lower after stalls, and 0 after a verdict."
+	s.Note = "In and Out are the shares of frames that arrive whole, from the neighbour and at it. A rating is 1 for a trusted neighbour, lower after stalls, and 0 after a verdict."
 	return s
 }

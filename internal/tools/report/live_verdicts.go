@@ -25,6 +25,10 @@ func (v NodeView) verdicts() section {
 	for _, verdict := range v.Status.Convicted {
 		s.Verdicts = append(s.Verdicts, v.explainConviction(verdict))
 	}
+	if len(s.Verdicts) > 0 {
+		s.Intro = "A relay mixes the packets that it hears into new ones. It signs a header for each, which names the inputs and gives " +
+			"their fingerprints, a kind of checksum. A proof shows that such a header is false."
+	}
 	for _, verdict := range v.Status.Avoided {
 		s.Verdicts = append(s.Verdicts, explainedVerdict{
 			Title: verdict.Node + " is avoided, without a proof", Summary: "The grounds: " + verdict.Detail + ".",

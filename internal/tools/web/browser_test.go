@@ -21,11 +21,11 @@ import (
 var screenshots = flag.String("screenshots", "", "`DIR` for a picture of each stage of the drill on each screen")
 
 const (
-	// relay is the node that turns polluter. Its name and the file's would be elements if they were not escaped.
+	// relay is the polluter. Its name and the file's would be elements if they were not escaped.
 	relay    = "<img src=x>"
 	fileName = "</script><img src=x>.jpg"
-	// The best path from a to d is through the relay, and the next through e and f.
-	drillLinks = "from,to,quality\na," + relay + ",1\n" + relay + ",d,1\na,e,0.95\ne,f,0.95\nf,d,0.95\nd,h,0.65\nf,h,0.3\n"
+	// The best path from a to d is through the relay, and the next through e and f. The way to h is far from the relay.
+	drillLinks = "from,to,quality\na," + relay + ",1\n" + relay + ",d,1\na,e,0.95\ne,f,0.95\nf,d,0.95\na,g,1\ng,h,0.65\ne,h,0.2\n"
 )
 
 // tab is the one page that stays open through the drill.
@@ -87,6 +87,24 @@ func (p tab) inspect(stage string) {
 	}
 }
 
+// sendSlowly sends the start of a file, and holds the transfer open until finish is called.
+func sendSlowly(t *testing.T, from *node.Node, to string) (finish func()) {
+	reader, writer := io.Pipe()
+	delivered := make(chan error, 1)
+	go func() {
+		err := from.Send(t.Context(), fileName, reader, to)
+		_ = reader.CloseWithError(err)
+		delivered <- err
+	}()
+	must(io.CopyN(writer, rand.NewChaCha8([32]byte{1}), 600_000))
+	return func() {
+		_ = writer.Close()
+		if err := <-delivered; err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 func TestADrillInChromium(t *testing.T) {
 	page, configs := tab{t, browsertest.Start(t)}, liveMesh(t, drillLinks)
 	logged := chromedp.Console(page.ctx)
@@ -98,43 +116,30 @@ func TestADrillInChromium(t *testing.T) {
 
 	nodes := make(map[string]*node.Node)
 	for name, config := range configs {
+		if name == relay {
+			config.Adversary = []string{"flip=0.5"}
+		}
 		nodes[name] = start(t, config)
 	}
-	page.shows("h1", "a reaches 5 nodes, and nobody is convicted")
+	page.shows("h1", "a reaches 6 nodes, and nobody is convicted")
 	eventually(t, "the links have all three colours", func() bool {
 		return evaluate[int](page, `new Set([...document.querySelectorAll("#map .link")].map(e => getComputedStyle(e).stroke)).size`) == 3
 	})
 
-	// The pipe holds the transfer open for as long as the page is looked at.
-	reader, writer := io.Pipe()
-	random, delivered := rand.NewChaCha8([32]byte{1}), make(chan error, 1)
-	feed := func() { must(io.CopyN(writer, random, 600_000)) }
-	go func() {
-		err := nodes["a"].Send(t.Context(), fileName, reader, "d")
-		_ = reader.CloseWithError(err)
-		delivered <- err
-	}()
-	feed()
-	page.shows("li", `a to d, "`+fileName+`"`)
-	page.shows("li", "a > "+relay+" > d")
-	page.draws("a", relay)
-	page.draws(relay, "d")
-	// Most of the file has left by now, so the area under the curve cannot be less than half of it.
+	finish := sendSlowly(t, nodes["a"], "h")
+	page.shows("li", `a to h, "`+fileName+`"`)
+	page.shows("li", "a > g > h")
+	page.draws("a", "g")
+	page.draws("g", "h")
+	// The area under the curve is the bytes sent, of which the file alone is 600,000.
 	eventually(t, "the chart has the transfer", func() bool {
 		return evaluate[float64](page, "d3.sum(d3.pairs(drawings.traffic.runs[0]), ([p, q]) => q[1] * (q[0] - p[0]) / 8000)") > 300_000
 	})
 	page.inspect("clean")
+	finish()
+	page.shows("li", "a to h, ended")
 
-	_ = nodes[relay].Close()
-	nodes[relay] = start(t, configs[relay], "flip=0.5")
-	// Fresh transfers take the best path again, once the relay's links are back.
-	eventually(t, "the relay is convicted", func() bool {
-		if err := nodes["a"].Send(t.Context(), "bait", io.LimitReader(random, 100_000), "d"); err != nil {
-			t.Fatal(err)
-		}
-		return len(must(nodes["a"].Status(t.Context())).Convicted) > 0
-	})
-	feed()
+	finish = sendSlowly(t, nodes["a"], "d")
 	page.shows("h1", relay+" is convicted")
 	page.shows("#map .labels text", relay+" (convicted)")
 	page.shows("article li", relay+" signed the header of a frame")
@@ -142,15 +147,11 @@ func TestADrillInChromium(t *testing.T) {
 	page.draws("e", "f")
 	page.inspect("drill")
 	evaluate[bool](page, `document.querySelector("article").untouched = true`)
-	_ = writer.Close()
-	if err := <-delivered; err != nil {
-		t.Fatal(err)
-	}
-	page.shows("li", "a to d, ended: a > e > f > d")
+	finish()
 
 	_ = nodes["h"].Close()
 	page.shows("#map .labels text", "h (out of reach)")
-	page.inspect("relay-down")
+	page.inspect("out-of-reach")
 	if !evaluate[bool](page, `document.querySelector("article").untouched === true`) {
 		t.Error("an update replaced a verdict that had not changed, and with it any selection")
 	}

@@ -48,8 +48,7 @@ func liveMesh(t *testing.T, csv string) map[string]node.Config {
 	return configs
 }
 
-func start(t *testing.T, config node.Config, drill ...string) *node.Node {
-	config.Adversary = drill
+func start(t *testing.T, config node.Config) *node.Node {
 	running := must(node.Start(config))
 	t.Cleanup(func() { _ = running.Close() })
 	return running

@@ -37,17 +37,25 @@ const (
 
 // Listen opens a TCP address on loopback. It refuses any other, since the page does not ask who is there.
 func Listen(address string) (net.Listener, error) {
+	address, err := onLoopback(address)
+	if err != nil {
+		return nil, err
+	}
+	return net.Listen("tcp", address)
+}
+
+func onLoopback(address string) (string, error) {
 	host, port, err := net.SplitHostPort(address)
 	if err != nil {
-		return nil, fmt.Errorf("%s is not an address with a port, such as %s", input.Quote(address), DefaultAddress)
+		return "", fmt.Errorf("%s is not an address with a port, such as %s", input.Quote(address), DefaultAddress)
 	}
 	if !isLoopback(host) {
-		return nil, fmt.Errorf("%s is not on loopback, and the page has no login; use an address such as %s, and ssh -L from other machines", input.Quote(address), DefaultAddress)
+		return "", fmt.Errorf("%s is not on loopback, and the page has no login; use an address such as %s, and ssh -L from other machines", input.Quote(address), DefaultAddress)
 	}
 	if strings.EqualFold(host, "localhost") {
 		host = "127.0.0.1" // whatever a resolver would make of the name
 	}
-	return net.Listen("tcp", net.JoinHostPort(host, port))
+	return net.JoinHostPort(host, port), nil
 }
 
 func isLoopback(host string) bool {

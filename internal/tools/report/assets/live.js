@@ -4,11 +4,17 @@ const updatePause = 1000, updateTimeout = 10_000; // milliseconds
 
 // LiveMap keeps nodes where they are while links come and go. Only a new node, or a link never seen before, moves them.
 class LiveMap extends MeshMap {
+  constructor(data) {
+    super(data);
+    this.seen = new Set();
+    this.layers.links.raise(); // over the routes, which would tint them
+    for (const name of ["nodes", "labels"]) this.layers[name].raise();
+  }
+
   update(data) {
     const places = new Map(this.nodes.map(n => [n.name, {x: n.x, y: n.y}])), chosen = this.chosen?.name;
     this.load(data);
     const links = data.links.map(({a, b}) => JSON.stringify([this.nodes[a].name, this.nodes[b].name].sort()));
-    this.seen ??= new Set();
     const grown = this.nodes.some(n => !places.has(n.name)) || links.some(link => !this.seen.has(link));
     for (const link of links) this.seen.add(link);
     if (grown) this.arrange(false);

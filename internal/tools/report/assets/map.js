@@ -57,7 +57,7 @@ class MeshMap {
     }
     this.flow = data.focus.map(id => this.nodes[id]);
     this.svg.classed("large", this.nodes.length > 60 && data.focus.length === 0);
-    d3.select("#names").selectAll("option").data(d3.sort(this.nodes, n => n.name)).join("option").attr("value", n => n.name);
+    d3.select("#names").selectAll("option").data(d3.sort(this.nodes, n => n.name), n => n.name).join(added => added.append("option").attr("value", n => n.name));
     this.drawLegend();
     this.measure();
   }
@@ -161,7 +161,9 @@ class MeshMap {
     this.layers.labels.selectAll("text").data(placeLabels(this, inView)).join("text")
       .attr("class", l => l.style).attr("x", l => l.x).attr("y", l => l.y).text(l => l.text);
     drawScale(this.layers.scale, this.metresPerUnit / this.view.k, this.height);
-    d3.select("#selected").text(this.chosen ? this.describe(this.chosen) : `Select a node for its details. ${this.describePlaces()}`);
+    // A screen reader speaks this line whenever it is set.
+    const selected = d3.select("#selected"), details = this.chosen ? this.describe(this.chosen) : `Select a node for its details. ${this.describePlaces()}`;
+    if (selected.text() !== details) selected.text(details);
   }
 
   describe({name, key, neighbours, note, place}) {
@@ -186,6 +188,7 @@ class MeshMap {
   drawLines() {
     const strokes = this.lines.flatMap(({kind, hops}) => {
       const {heads, bends} = lineStyles[kind];
+      const drawn = new Set(hops.map(String));
       let shafts = "", tips = "";
       for (const [from, to] of hops) {
         const a = this.nodes[from], b = this.nodes[to], length = Math.hypot(b.px - a.px, b.py - a.py) || 1;
@@ -193,7 +196,8 @@ class MeshMap {
         const at = (along, across = 0) => [a.px + dx * along - dy * across, a.py + dy * along + dx * across];
         // A straight line would often run through the very relay that the link goes around.
         shafts += bends ? `M${at(0)}Q${at(length / 2, 16 + length / 3)} ${at(length)}` : `M${at(0)}L${at(length)}`;
-        if (heads && length > 24) tips += `M${at(length / 2 + 6)}L${at(length / 2 - 5, 5.5)}L${at(length / 2 - 5, -5.5)}Z`;
+        const middle = length / 2 + (drawn.has(String([to, from])) ? 8 : 0); // clear of the head that points back
+        if (heads && length > 24) tips += `M${at(middle + 6)}L${at(middle - 5, 5.5)}L${at(middle - 5, -5.5)}Z`;
       }
       return [[`line ${kind}`, shafts], [`head ${kind}`, tips]];
     });

@@ -26,7 +26,7 @@
   // Without colour, the legend's entries must still differ.
   const shapes = all("#legend path").map(e => {
     const style = getComputedStyle(e);
-    return [e.getAttribute("d").replace(/[\d.-]/g, ""), style.fill === background(e), style.strokeDasharray, e.classList.contains("node") && style.fill !== background(e) && e.getAttribute("d")].join();
+    return [e.getAttribute("d").replace(/[\d.-]/g, ""), style.fill === background(e), style.strokeDasharray, Math.floor(parseFloat(style.strokeWidth) / 6), e.classList.contains("node") && style.fill !== background(e) && e.getAttribute("d")].join();
   });
   if (new Set(shapes).size < shapes.length) faults.push("two entries of the legend differ only in colour");
 
