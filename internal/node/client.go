@@ -31,11 +31,16 @@ func (c *Client) Send(ctx context.Context, name string, data io.Reader, to ...st
 
 // Status is [Node.Status].
 func (c *Client) Status(ctx context.Context) (status Status, err error) {
-	result, err := c.call(ctx, control.Request{Verb: statusVerb}, nil)
+	result, err := c.StatusJSON(ctx)
 	if err == nil {
 		err = json.Unmarshal(result, &status)
 	}
 	return status, err
+}
+
+// StatusJSON returns the status as the node wrote it.
+func (c *Client) StatusJSON(ctx context.Context) (json.RawMessage, error) {
+	return c.call(ctx, control.Request{Verb: statusVerb}, nil)
 }
 
 // Pardon is [Node.Pardon].

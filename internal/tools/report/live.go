@@ -25,7 +25,7 @@ type NodeView struct {
 	Roster   string                  // the file's path
 }
 
-// Suspect is a link that the node distrusts, with no verdict on either end.
+// Suspect is a link that lost far more data than its quality explains.
 type Suspect struct {
 	From   string `json:"from"`
 	To     string `json:"to"`
@@ -81,6 +81,9 @@ func (v NodeView) headline() string {
 	}
 	if avoided := judged(v.Status.Avoided); len(avoided) > 0 {
 		news = append(news, are(avoided, "avoided"))
+	}
+	if len(v.Suspects) > 0 {
+		news = append(news, counted(len(v.Suspects), "suspect link"))
 	}
 	if lost := v.outOfReach(); len(lost) > 0 {
 		news = append(news, are(lost, "out of reach"))
@@ -172,7 +175,7 @@ func (v NodeView) flows() section {
 }
 
 func (v NodeView) suspects() section {
-	s := section{Title: "Suspects", Hidden: len(v.Suspects) == 0, Intro: "This node distrusts these links. That convicts nobody, since either end or the air between them may be at fault."}
+	s := section{Title: "Suspects", Hidden: len(v.Suspects) == 0, Intro: "These links lost far more data than their quality explains. That convicts nobody, since either end or the air between them may be at fault."}
 	for _, suspect := range v.Suspects {
 		s.Items = append(s.Items, fmt.Sprintf("%s > %s: %s", suspect.From, suspect.To, suspect.Detail))
 	}

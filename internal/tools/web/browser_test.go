@@ -28,7 +28,7 @@ const (
 	drillLinks = "from,to,quality\na," + relay + ",1\n" + relay + ",d,1\na,e,0.95\ne,f,0.95\nf,d,0.95\na,g,1\ng,h,0.65\ne,h,0.2\n"
 )
 
-// tab is the one page that stays open through the drill.
+// tab is an open page.
 type tab struct {
 	*testing.T
 	ctx context.Context
@@ -105,8 +105,20 @@ func sendSlowly(t *testing.T, from *node.Node, to string) (finish func()) {
 	}
 }
 
-func TestADrillInChromium(t *testing.T) {
-	page, configs := tab{t, browsertest.Start(t)}, liveMesh(t, drillLinks)
+func TestInChromium(t *testing.T) {
+	browser := browsertest.Start(t)
+	for name, test := range map[string]func(tab){"drill": testDrill, "troubles": testTroubles} {
+		t.Run(name, func(t *testing.T) {
+			ctx, cancel := chromedp.NewContext(browser)
+			defer cancel()
+			test(tab{t, ctx})
+		})
+	}
+}
+
+func testDrill(page tab) {
+	t := page.T
+	configs := liveMesh(t, drillLinks)
 	logged := chromedp.Console(page.ctx)
 	address, stopServer := serve(t, "127.0.0.1:0", configs["a"])
 	page.do(chromedp.Navigate("http://" + address))

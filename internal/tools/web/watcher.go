@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -39,10 +40,11 @@ func (w *watcher) view() report.NodeView { return *w.latest.Load() }
 func (w *watcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		due, view := time.After(askEvery), w.view()
-		if status, err := w.ask(ctx); err != nil {
+		if told, err := w.ask(ctx); err != nil {
 			view.Failure = err
 		} else {
-			view = next(view, status, time.Now())
+			view = next(view, told.Status, time.Now())
+			view.Suspects, view.Warnings = told.Suspects, told.Warnings
 		}
 		w.latest.Store(&view)
 		select {
@@ -52,10 +54,21 @@ func (w *watcher) run(ctx context.Context) {
 	}
 }
 
-func (w *watcher) ask(ctx context.Context) (node.Status, error) {
+// answer is a status, with the keys that not every node writes.
+type answer struct {
+	node.Status
+	Suspects []report.Suspect `json:"suspects"`
+	Warnings []string         `json:"warnings"`
+}
+
+func (w *watcher) ask(ctx context.Context) (told answer, err error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, answerTime, fmt.Errorf("the node did not answer within %v", answerTime))
 	defer cancel()
-	return w.client.Status(ctx)
+	text, err := w.client.StatusJSON(ctx)
+	if err == nil {
+		err = json.Unmarshal(text, &told)
+	}
+	return told, err
 }
 
 // next returns the view that follows from a new status.

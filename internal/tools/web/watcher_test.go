@@ -16,21 +16,21 @@ var noon = time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
 
 func TestRatesComeOnlyFromOneRunOfTheNode(t *testing.T) {
 	var view report.NodeView
-	answer := func(second, started, sent int64) {
+	told := func(second, started, sent int64) {
 		status := node.Status{Started: time.Unix(started, 0), Traffic: node.Traffic{BytesSent: sent, BytesHeard: 3 * sent}}
 		view = next(view, status, noon.Add(time.Duration(second)*time.Second))
 	}
-	answer(0, 1, 500)
-	answer(2, 1, 1500)
-	answer(3, 1, 100)  // a restart within the second
-	answer(4, 2, 9000) // and a later one
+	told(0, 1, 500)
+	told(2, 1, 1500)
+	told(3, 1, 100)  // a restart within the second
+	told(4, 2, 9000) // and a later one
 	view.Failure = errors.New("no answer")
-	answer(9, 2, 9500)
+	told(9, 2, 9500)
 	if want := (report.Rate{From: noon, Until: noon.Add(2 * time.Second), Sent: 4000, Heard: 12_000}); len(view.Rates) != 1 || view.Rates[0] != want {
 		t.Errorf("got %+v, want only %+v", view.Rates, want)
 	}
 	for i := range int64(2 * maxRates) {
-		answer(10+i, 2, 10_000+i)
+		told(10+i, 2, 10_000+i)
 	}
 	if len(view.Rates) != maxRates || !view.Rates[maxRates-1].Until.Equal(view.At) {
 		t.Errorf("%d rates are kept, the last until %v", len(view.Rates), view.Rates[len(view.Rates)-1].Until)

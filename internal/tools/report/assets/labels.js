@@ -23,11 +23,12 @@ function dotted(hops, nodes) {
     around(nodes[from].px + share * (nodes[to].px - nodes[from].px), nodes[from].py + share * (nodes[to].py - nodes[from].py), 4)));
 }
 
-// sidesOf returns the places for a label beside a node that lie within the map.
-function sidesOf({px, py}, gap, width, map) {
+// sidesOf returns the places for a label beside a node that lie within the map. An important one may stand a line further off.
+function sidesOf({px, py}, gap, width, map, important) {
   const above = py - gap - labelHeight, below = py + gap, level = py - labelHeight / 2;
   const centred = Math.max(0, Math.min(px - width / 2, map.width - width)), left = px - gap / 2 - width, right = px + gap / 2;
-  return [[centred, above], [centred, below], [px + gap, level], [px - gap - width, level], [right, above], [left, below], [right, below], [left, above]]
+  return [[centred, above], [centred, below], [px + gap, level], [px - gap - width, level], [right, above], [left, below], [right, below], [left, above],
+    ...important ? [[centred, above - labelHeight], [centred, below + labelHeight]] : []]
     .map(([x, y]) => [x, y, x + width, y + labelHeight])
     .filter(box => box[0] >= 0 && box[1] >= 0 && box[2] <= map.width && box[3] <= map.height);
 }
@@ -35,21 +36,23 @@ function sidesOf({px, py}, gap, width, map) {
 // placeLabels names the most important nodes first, each on the side where it covers least.
 function placeLabels(map, inView) {
   const near = new Set(map.chosen?.neighbours), roomy = inView.length <= fewNodes;
-  const major = n => n === map.chosen || roleOrder.indexOf(n.role) <= roleOrder.indexOf("receiver");
+  // Half of a mesh can be out of reach at once.
+  const major = n => n === map.chosen || n.role !== "unreachable" && roleOrder.indexOf(n.role) <= roleOrder.indexOf("receiver");
   const reach = n => Math.sqrt(n.size) * 0.62;
   const wanted = d3.sort(inView.filter(n => roomy || map.view.k > closeZoom || major(n) || near.has(n) || n.rank < Infinity),
     n => n !== map.chosen, n => !major(n), n => !near.has(n), n => roleOrder.indexOf(n.role), n => n.rank);
   const taken = inView.filter(n => roomy || n.role !== "plain").map(n => around(n.px, n.py, reach(n)));
   const lines = dotted(map.lines.flatMap(line => line.hops), map.nodes), seen = new Set(inView.map(n => n.id));
   const links = roomy ? dotted(map.data.links.filter(l => seen.has(l.a) || seen.has(l.b)).map(l => [l.a, l.b]), map.nodes) : [];
-  const room = roomy ? fewNodes : map.width * map.height / areaPerLabel + near.size, labels = [];
+  const room = roomy ? fewNodes : map.width * map.height / areaPerLabel + near.size, labels = [], written = [];
   for (const node of wanted.slice(0, 200)) {
     if (labels.length >= room && !major(node)) break;
     const {tag} = roles[node.role], text = shortName(node.name) + (tag ? ` (${tag === true ? node.role : tag})` : "");
-    const sides = sidesOf(node, reach(node) + 3, textWidth(text, major(node) ? "650 12px" : "12px"), map);
-    const box = d3.least(sides.filter(side => major(node) || overlaps(side, taken) === 0),
+    const sides = sidesOf(node, reach(node) + 3, textWidth(text, major(node) ? "650 12px" : "12px"), map, major(node));
+    const box = d3.least(sides.filter(side => overlaps(side, major(node) ? written : taken) === 0),
       side => 100 * overlaps(side, taken) + 4 * overlaps(side, lines) + overlaps(side, links));
     if (!box) continue;
+    written.push(box);
     taken.push([box[0] - 5, box[1], box[2] + 5, box[3]]);
     labels.push({text, x: box[0], y: box[3] - 3, style: major(node) ? "major" : node.role === "plain" && !near.has(node) ? "minor" : ""});
   }
