@@ -13,6 +13,8 @@ import (
 // UpdatePath is where a live page asks its server for what [Page.WriteUpdate] writes.
 const UpdatePath = "/update"
 
+const namesInHeadline = 4 // in one state; more are only counted
+
 // NodeView is all that is known of a running node.
 type NodeView struct {
 	Status   node.Status // the last that it gave
@@ -70,8 +72,11 @@ func sentence(message string) string {
 
 func (v NodeView) headline() string {
 	are := func(names []string, state string) string {
-		if len(names) == 1 {
+		switch {
+		case len(names) == 1:
 			return names[0] + " is " + state
+		case len(names) > namesInHeadline:
+			return counted(len(names), "node") + " are " + state
 		}
 		return listed(names) + " are " + state
 	}

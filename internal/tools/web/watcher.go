@@ -39,7 +39,7 @@ func (w *watcher) view() report.NodeView { return *w.latest.Load() }
 
 func (w *watcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
-		due, view := time.After(askEvery), w.view()
+		view := w.view()
 		if told, err := w.ask(ctx); err != nil {
 			view.Failure = err
 		} else {
@@ -47,8 +47,9 @@ func (w *watcher) run(ctx context.Context) {
 			view.Suspects, view.Warnings = told.Suspects, told.Warnings
 		}
 		w.latest.Store(&view)
+		// The pause follows the answer, however late that was. Over a shorter time one frame would look like a burst.
 		select {
-		case <-due:
+		case <-time.After(askEvery):
 		case <-ctx.Done():
 		}
 	}

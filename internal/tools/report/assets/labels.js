@@ -36,10 +36,10 @@ function sidesOf({px, py}, gap, width, map, important) {
 // placeLabels names the most important nodes first, each on the side where it covers least.
 function placeLabels(map, inView) {
   const near = new Set(map.chosen?.neighbours), roomy = inView.length <= fewNodes;
-  // Half of a mesh can be out of reach at once.
+  // Half of a mesh can be out of reach at once, and naming all of that would hide the rest.
   const major = n => n === map.chosen || n.role !== "unreachable" && roleOrder.indexOf(n.role) <= roleOrder.indexOf("receiver");
   const reach = n => Math.sqrt(n.size) * 0.62;
-  const wanted = d3.sort(inView.filter(n => roomy || map.view.k > closeZoom || major(n) || near.has(n) || n.rank < Infinity),
+  const wanted = d3.sort(inView.filter(n => roomy || map.view.k > closeZoom || major(n) || near.has(n) || n.rank < Infinity && n.role !== "unreachable"),
     n => n !== map.chosen, n => !major(n), n => !near.has(n), n => roleOrder.indexOf(n.role), n => n.rank);
   const taken = inView.filter(n => roomy || n.role !== "plain").map(n => around(n.px, n.py, reach(n)));
   const lines = dotted(map.lines.flatMap(line => line.hops), map.nodes), seen = new Set(inView.map(n => n.id));
