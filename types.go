@@ -60,3 +60,6 @@ type Flow = node.Flow
 
 // Verdict is what a node holds against another.
 type Verdict = node.Verdict
+
+// Suspect is a link that lost far more data than its measured quality explains. It is never a conviction.
+type Suspect = node.Suspect

@@ -6,9 +6,11 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
@@ -21,7 +23,10 @@ func newSimCommand() *cobra.Command {
 		Long: `Carry data across a simulated mesh, and catch the relays that pollute it.
 
 With no flags it runs a small built-in mesh with one polluting relay.
-Exit 0 when the data arrived intact, 1 when it did not, 2 for bad input.`,
+Exit 0 when the data arrived intact, 1 when it did not, 2 for bad input.
+
+Kinds of adversary, with their default rates:
+` + strings.TrimRight(adversary.Help(), "\n"),
 		Example: `  awdog sim
   awdog sim --topology links.csv --from a --to d --send photo.jpg --out got.jpg --adversary b:flip=0.1`,
 		Args: cobra.NoArgs,

@@ -18,6 +18,9 @@ var causesInWords = map[string]string{
 	"recovery":   "once it ran well",
 	"refused":    "after a refusal",
 	"stall":      "after a stall",
+	"slow":       "as it was slow",
+	"busy":       "without a busy receiver",
+	"no path":    "as paths came or went",
 }
 
 // describeRun tells a run in words, beside the same one without a defence if that is given.
@@ -38,6 +41,7 @@ func describeRun(result, undefended *sim.Result) string {
 	p.section("Route", shorten(routeLines(result)))
 	p.section("Who watched whom (frames checked)", shorten(p.watchLines(result)))
 	p.section("Verdicts", p.verdictLines(result))
+	p.section("Suspect links (never a conviction)", shorten(suspectLines(result)))
 	p.section("Result", p.resultLines(result, undefended))
 	p.section("Air", p.airLines(result))
 	if !result.Intact {
@@ -90,6 +94,13 @@ func (p *page) verdictLines(result *sim.Result) (lines []string) {
 		lines = append(lines, "nobody convicted")
 	}
 	return shorten(lines)
+}
+
+func suspectLines(result *sim.Result) (lines []string) {
+	for _, s := range result.Suspects {
+		lines = append(lines, fmt.Sprintf("%s > %s\t%s", s.From, s.To, s.Detail))
+	}
+	return lines
 }
 
 func (p *page) resultLines(results ...*sim.Result) []string {

@@ -23,7 +23,7 @@ func (n *Node) apply(e event.Event) {
 	}
 	switch e := e.(type) {
 	case event.Joined:
-		n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce))
+		n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce, n.now()))
 	case event.Delivered:
 		n.deliver(e)
 	case event.Lost:

@@ -138,6 +138,7 @@ func (n *Node) put(wire []byte) {
 func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
+	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
 	n.exportProofs()
 	n.faults.sweep()
 }

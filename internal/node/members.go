@@ -79,6 +79,15 @@ func (n *Node) adoptRoster(next *roster.Roster) error {
 		}
 	}
 	n.restoreVerdicts()
+	n.warnOfForgeableKeys()
 	n.log.Info("roster", "nodes", len(next.Members))
 	return nil
+}
+
+func (n *Node) warnOfForgeableKeys() {
+	for _, member := range n.members.Members {
+		if member.Forgeable {
+			n.log.Warn("ignored", "member", member.Name, "cause", "anybody can sign for its key in the roster; make it one with awdog keygen")
+		}
+	}
 }

@@ -124,6 +124,7 @@ func (n *Node) start(config Config, services []Service) (err error) {
 		}
 	}
 	n.restoreVerdicts()
+	n.warnOfForgeableKeys()
 	n.log.Info("started", "rate", n.config.Rate, "nodes", len(n.members.Members), "convicted", len(n.verdicts))
 	if len(config.Adversary) > 0 {
 		n.log.Warn("drill", "adversary", config.Adversary)
@@ -157,7 +158,7 @@ func (n *Node) assemble(identity frame.Identity) (err error) {
 		Identity: identity, Roster: &n.members, Format: n.format, Rate: n.config.Rate,
 		Defence: trust.Full, Alpha: n.config.Alpha, CheckRate: n.config.CheckRate, Grace: n.config.Grace,
 		Seed: newSeed(), Secrets: rand.Reader, Start: n.store.Start,
-		Seen: func(flow frame.Flow) bool { return n.store.Seen(n.members.key(flow.Lead()), flow.Nonce) },
+		Recall: func(lead frame.NodeID) uint64 { return n.store.Newest(n.members.key(lead)) },
 	}
 	if len(n.config.Adversary) == 0 {
 		n.station, err = station.New(config)

@@ -74,6 +74,8 @@ func (n *Node) explainLoss(e event.Abandoned) string {
 		return "it could not store the data: its disk is full, or failed"
 	case e.Refusal == frame.Unwanted:
 		return "it refused the data; its log says why"
+	case e.Cause == event.Busy:
+		return fmt.Sprintf("it read nothing for %v, while other receivers shared the transfer", n.config.Grace)
 	case e.Cause != event.NoPath:
 		return "no path carried the data, though the links seem to be up"
 	case graph.Joins(n.self.ID, e.Receiver, route.Nobody):

@@ -25,6 +25,7 @@ type Status struct {
 	Flows      []Flow      `json:"flows"`
 	Convicted  []Verdict   `json:"convicted"` // by a proof
 	Avoided    []Verdict   `json:"avoided"`   // by this node, without one
+	Suspects   []Suspect   `json:"suspects"`
 }
 
 // Neighbour is a node that hears this one, and is heard by it.
@@ -62,6 +63,14 @@ type Verdict struct {
 	Proof          string    `json:"proof,omitempty"` // a file for awdog verify
 }
 
+// Suspect is a link that lost far more data than its measured quality explains. Either end may be
+// at fault, or the air between them, so it is never a conviction. It fades within minutes.
+type Suspect struct {
+	From   string `json:"from"`
+	To     string `json:"to"`
+	Detail string `json:"detail"` // what did not cross it
+}
+
 // Status returns what the node knows now.
 func (n *Node) Status(ctx context.Context) (status Status, err error) {
 	err = n.do(ctx, func() { status = n.status() })
@@ -72,7 +81,10 @@ func (n *Node) status() Status {
 	status := Status{
 		Version: statusVersion, Node: n.self.Name, Started: n.started.UTC().Truncate(time.Second), Faults: n.faults.list(),
 		Neighbours: n.neighbours(), Reachable: n.members.names(n.station.Reachable()), Flows: n.flows(),
-		Convicted: []Verdict{}, Avoided: []Verdict{},
+		Convicted: []Verdict{}, Avoided: []Verdict{}, Suspects: []Suspect{},
+	}
+	for _, s := range n.station.Suspects(n.now()) {
+		status.Suspects = append(status.Suspects, Suspect{n.members.Name(s.From), n.members.Name(s.To), s.Detail})
 	}
 	slices.Sort(status.Reachable)
 	for _, member := range n.members.Members {

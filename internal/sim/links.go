@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/frame"
@@ -21,11 +22,12 @@ const (
 
 // links is the mesh as it is now.
 type links struct {
-	out    [][]topology.Link // by sender, sorted by To
-	absent []bool            // not in the mesh yet
-	graph  route.Graph       // the true delivery ratios, which nodes on the ideal medium are told
-	noise  *noise.Noise      // the one that the nodes measured under
-	format *frame.Format
+	out     [][]topology.Link // by sender, sorted by To
+	outside []bool            // within earshot, and without a key
+	absent  []bool            // not in the mesh yet
+	graph   route.Graph       // the true delivery ratios, which nodes on the ideal medium are told
+	noise   *noise.Noise      // the one that the nodes measured under
+	format  *frame.Format
 	// repaired holds the shares of damaged frames that are still of use, by bit error rate.
 	repaired map[int]route.Link
 }
@@ -33,7 +35,7 @@ type links struct {
 func newLinks(s *Scenario, format *frame.Format) *links {
 	nodes := len(s.Mesh.Names)
 	l := &links{
-		out: make([][]topology.Link, nodes), absent: make([]bool, nodes), graph: make(route.Graph, nodes),
+		out: make([][]topology.Link, nodes), absent: make([]bool, nodes), outside: make([]bool, nodes), graph: make(route.Graph, nodes),
 		noise: s.Noise, format: format, repaired: make(map[int]route.Link),
 	}
 	for _, link := range s.Mesh.Links {
@@ -47,6 +49,9 @@ func newLinks(s *Scenario, format *frame.Format) *links {
 		for _, node := range change.Join {
 			l.absent[node] = l.absent[node] || !mentioned[node]
 		}
+	}
+	for _, a := range s.Adversaries {
+		l.outside[a.Node] = l.outside[a.Node] || a.Spec.Place() == adversary.Outside
 	}
 	l.publish()
 	return l
@@ -74,7 +79,7 @@ func (l *links) publish() {
 	for from, out := range l.out {
 		l.graph[from] = nil
 		for _, link := range out {
-			if l.absent[from] || l.absent[link.To] {
+			if l.absent[from] || l.absent[link.To] || l.outside[from] || l.outside[link.To] {
 				continue
 			}
 			share, clean := l.measure(link), link.Quality

@@ -11,10 +11,14 @@ import (
 )
 
 // hostileKinds are the adversaries as the tests run them.
-func hostileKinds() []string { return append(adversary.Kinds(), "drop=0.5", "onoff=0.01") }
+func hostileKinds() []string {
+	atReceivers := func(kind string) bool { return must(adversary.Parse(kind)).Place() == adversary.Receiver }
+	return append(slices.DeleteFunc(adversary.Kinds(), atReceivers), "drop=0.5", "onoff=0.01")
+}
 
 // relaysOf returns the relays of a flow's first plan, those on its best path first.
 func relaysOf(t *testing.T, s sim.Scenario) (onPath, beside []string) {
+	s.Medium = sim.Ideal
 	s.Flows = []sim.Flow{sim.RandomFlow([]int{s.Flows[0].Sources[0].Node}, s.Flows[0].Receivers, 0)}
 	plan := run(t, s).Plans[0]
 	return plan.Paths[0][1 : len(plan.Paths[0])-1], plan.Beside

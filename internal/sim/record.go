@@ -147,6 +147,7 @@ func (r *run) describeNode(n *node) {
 		r.result.Watches = append(r.result.Watches, Watch{name, r.name(relay), frames})
 	}
 	if n.adversary == nil {
+		r.describeSuspects(n)
 		return
 	}
 	culprit := Culprit{Node: name, PollutedFrames: n.adversary.Polluted}
@@ -156,6 +157,15 @@ func (r *run) describeNode(n *node) {
 		}
 	}
 	r.result.Adversaries = append(r.result.Adversaries, culprit)
+}
+
+func (r *run) describeSuspects(n *node) {
+	for _, s := range n.station.Suspects(r.now) {
+		suspect := Suspect{r.name(s.From), r.name(s.To), s.Detail}
+		if !slices.ContainsFunc(r.result.Suspects, func(known Suspect) bool { return known.From == suspect.From && known.To == suspect.To }) {
+			r.result.Suspects = append(r.result.Suspects, suspect)
+		}
+	}
 }
 
 func (r *run) describeTransfer(flow int, t *transfer) {
@@ -183,6 +193,10 @@ func (r *run) explain(d Delivery, cause event.Cause) string {
 	switch {
 	case d.WrongBytes > 0:
 		return fmt.Sprintf("%s was handed bytes that %s did not send", d.To, d.From)
+	case cause == event.Refused:
+		return fmt.Sprintf("%s refused the rest of the data", d.To)
+	case cause == event.Busy:
+		return fmt.Sprintf("%s kept saying that it was busy", d.To)
 	case cause == event.Pollution:
 		return fmt.Sprintf("what reached %s kept failing its check, and nobody was found to blame", d.To)
 	case len(convicted) > 0 && (cause == event.NoPath || !r.hasPathAround(d, convicted)):

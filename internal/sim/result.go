@@ -27,6 +27,7 @@ type Result struct {
 	Forwarders []string  `json:"forwarders"`
 	Convicted  []Verdict `json:"convicted"`
 	Avoided    []Verdict `json:"avoided"`
+	Suspects   []Suspect `json:"suspects"`
 	Watched    int       `json:"watched"`
 	Watches    []Watch   `json:"watches"`
 	Challenges int       `json:"challenges"`
@@ -45,6 +46,13 @@ type Verdict struct {
 	PollutedFrames int     `json:"polluted_frames"`
 	Seconds        float64 `json:"seconds"`
 	KnownTo        int     `json:"known_to"` // honest nodes that hold it at the end
+}
+
+// Suspect is a link that an honest node, at the end, holds to have lost far more data than its quality explains.
+type Suspect struct {
+	From   string `json:"from"`
+	To     string `json:"to"`
+	Detail string `json:"detail"`
 }
 
 // Watch is how many of a relay's frames one watcher checked.

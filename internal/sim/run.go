@@ -133,7 +133,10 @@ func newRun(s Scenario) (*run, error) {
 		random:   rand.New(rand.NewChaCha8(derive(s.Seed, "medium", 0))),
 		nodes:    make([]*node, len(s.Mesh.Names)),
 		// Empty lists print as [], which is easier on programs than null.
-		result: Result{Forwarders: []string{}, Convicted: []Verdict{}, Avoided: []Verdict{}, Watches: []Watch{}, Adversaries: []Culprit{}, Plans: []Plan{}},
+		result: Result{
+			Forwarders: []string{}, Convicted: []Verdict{}, Avoided: []Verdict{}, Suspects: []Suspect{},
+			Watches: []Watch{}, Adversaries: []Culprit{}, Plans: []Plan{},
+		},
 	}
 	if s.Medium == Shared {
 		r.carrier = newShared(r)

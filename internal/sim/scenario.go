@@ -127,9 +127,33 @@ func (s *Scenario) validate() error {
 		}
 	}
 	for _, a := range s.Adversaries {
-		relays := slices.ContainsFunc(s.Flows, func(f Flow) bool { return !slices.Contains(f.ends(), a.Node) })
-		if a.Spec.NeedsRelay() && !relays {
-			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has to be a relay", s.Mesh.Names[a.Node], a.Spec)
+		if err := s.validateAdversary(a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Scenario) validateAdversary(a Adversary) error {
+	name := s.Mesh.Names[a.Node]
+	isEnd := func(f Flow) bool { return slices.Contains(f.ends(), a.Node) }
+	receives := func(f Flow) bool { return slices.Contains(f.Receivers, a.Node) }
+	switch a.Spec.Place() {
+	case adversary.Relay:
+		if !slices.ContainsFunc(s.Flows, func(f Flow) bool { return !isEnd(f) }) {
+			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has to be a relay", name, a.Spec)
+		}
+	case adversary.Receiver:
+		if !slices.ContainsFunc(s.Flows, receives) {
+			return fmt.Errorf("%s is no receiver, and the adversary %s has to be one", name, a.Spec)
+		}
+		// A lead waits for a lone receiver that is busy for as long as that one likes.
+		if slices.ContainsFunc(s.Flows, func(f Flow) bool { return receives(f) && len(f.Receivers) == 1 }) {
+			return fmt.Errorf("%s is a flow's only receiver, and the adversary %s needs another to hold up", name, a.Spec)
+		}
+	case adversary.Outside:
+		if slices.ContainsFunc(s.Flows, isEnd) {
+			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has no key to be one", name, a.Spec)
 		}
 	}
 	return nil

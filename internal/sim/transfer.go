@@ -44,7 +44,7 @@ type arrival struct {
 func (r *run) newTransfer(index int) *transfer {
 	t := &transfer{Flow: r.Flows[index], run: r}
 	nonce := derive(r.Seed, "flow", index)
-	t.spec.Nonce = frame.Nonce(nonce[:])
+	t.spec.Nonce = frame.NewNonce(0, uint32(index+1), [8]byte(nonce[:]))
 	for _, node := range t.Receivers {
 		t.spec.Receivers = append(t.spec.Receivers, frame.NodeID(node))
 	}

@@ -65,6 +65,12 @@ type Node struct {
 	format   *frame.Format
 	graph    route.Graph
 	defence  trust.Defence
+	slot     time.Duration
+	now      time.Duration
+
+	start       uint32
+	silentUntil time.Duration
+	keyless     bool // nothing that its station signs goes on the air
 
 	gang    *Gang
 	random  *rand.Rand
@@ -81,7 +87,7 @@ type Node struct {
 
 // New returns a node that misbehaves in all the given ways.
 func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
-	n := &Node{identity: config.Identity, roster: config.Roster, format: config.Format, gang: gang, frames: make(map[frame.ID]*frame.Data)}
+	n := &Node{identity: config.Identity, roster: config.Roster, format: config.Format, start: config.Start, gang: gang, frames: make(map[frame.ID]*frame.Data)}
 	// It never watches, and only a lead has any use for others' proofs. The other
 	// ends keep a weaker defence, which decides what they sign and hand over.
 	needsDefence := func(flow frame.Flow) bool {
@@ -95,11 +101,12 @@ func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
 		return nil, err
 	}
 	n.graph, n.defence = n.Station.Graph(), config.Defence
+	n.slot = station.AirTime(frame.Size, config.Rate)
 	config.Seed[0] ^= 1
 	n.random = rand.New(rand.NewChaCha8(config.Seed))
 	n.courier = reliable.New(reliable.Config{
 		Identity: n.identity, Roster: n.roster, Format: n.format, Graph: n.graph,
-		ReplyTime: 8 * station.AirTime(frame.Size, config.Rate), Serial: station.FirstSerial(config.Start) + firstSerial,
+		Slot: n.slot, ReplyTime: 8 * n.slot, Serial: station.FirstSerial(config.Start) + firstSerial,
 	})
 	for _, spec := range specs {
 		n.tactics = append(n.tactics, spec.kind.tactic(n, spec.Rate))
@@ -109,6 +116,7 @@ func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
 
 // Receive handles bytes from the air.
 func (n *Node) Receive(now time.Duration, wire []byte) {
+	n.now = now
 	var heard frame.Heard
 	err := n.format.Parse(&heard, wire)
 	if err == nil && heard.Class == frame.ControlFrame && n.wouldBetray(heard.Control) {
@@ -170,6 +178,9 @@ func (n *Node) remember(data *frame.Data) bool {
 
 // Transmit returns the next frame to put on the air, or nil.
 func (n *Node) Transmit(now time.Duration) ([]byte, frame.Class) {
+	if n.now = now; now < n.silentUntil {
+		return nil, frame.NoFrame
+	}
 	// Taking turns by chance keeps a flood from starving the node's cover.
 	if n.Station.Wake() > now || n.random.IntN(2) == 0 {
 		if len(n.backlog) > 0 {
@@ -183,7 +194,7 @@ func (n *Node) Transmit(now time.Duration) ([]byte, frame.Class) {
 	}
 	wire, class := n.Station.Transmit(now)
 	var own frame.Heard
-	if wire == nil || n.format.Parse(&own, wire) != nil {
+	if wire == nil || n.keyless || n.format.Parse(&own, wire) != nil {
 		return nil, frame.NoFrame
 	}
 	switch class {
@@ -227,9 +238,15 @@ func (n *Node) rewriteControl(control *frame.Control) []byte {
 // Wake returns the time from which Transmit has work.
 func (n *Node) Wake() time.Duration {
 	if len(n.backlog) > 0 {
-		return 0
+		return n.silentUntil
 	}
-	return min(n.Station.Wake(), n.courier.Wake())
+	return max(n.silentUntil, min(n.Station.Wake(), n.courier.Wake()))
+}
+
+// nextSerial returns the number for a part that the node makes by hand.
+func (n *Node) nextSerial() uint64 {
+	n.courier.Serial++
+	return n.courier.Serial - 1
 }
 
 // extra is a frame that an adversary adds to its station's.
@@ -255,6 +272,14 @@ func (n *Node) chance(rate float64) bool { return n.random.Float64() < rate }
 // owns reports whether the node is an end of a flow, and so wants the data to arrive.
 func (n *Node) owns(id frame.FlowID) bool {
 	return slices.ContainsFunc(n.gang.Flows, func(flow frame.Flow) bool { return flow.HasEnd(n.identity.ID) && flow.ID() == id })
+}
+
+func (n *Node) receives(id frame.FlowID) bool {
+	return slices.ContainsFunc(n.gang.Flows, func(flow frame.Flow) bool { return slices.Contains(flow.Receivers, n.identity.ID) && flow.ID() == id })
+}
+
+func (n *Node) isLead(node frame.NodeID) bool {
+	return slices.ContainsFunc(n.gang.Flows, func(flow frame.Flow) bool { return flow.Lead() == node })
 }
 
 // recall returns one of the remembered frames at random. There must be one.

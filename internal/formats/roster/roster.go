@@ -28,6 +28,8 @@ type Member struct {
 	ID   frame.NodeID // its name in frames
 	Name string       // safe to print
 	Key  ed25519.PublicKey
+	// Forgeable means that anybody can sign for the key, so nothing counts as signed by this node.
+	Forgeable bool
 	// HostName is a second name by which people may call the node. It may be empty.
 	HostName string
 }
@@ -62,6 +64,7 @@ func (r *Roster) Add(m Member) error {
 	if other, taken := r.ByKey(m.Key); taken {
 		return fmt.Errorf("%s has the same key as %s", m.Name, other.Name)
 	}
+	m.Forgeable = signature.Forgeable(m.Key)
 	at := len(r.Members)
 	r.Members, r.byID[m.ID], r.byName[m.Name], r.byKey[string(m.Key)] = append(r.Members, m), at, at, at
 	return nil
@@ -126,7 +129,7 @@ func (r *Roster) Name(id frame.NodeID) string {
 // Verify implements [frame.Roster].
 func (r *Roster) Verify(signer frame.NodeID, message []byte, signed frame.Signature) bool {
 	m, ok := r.ByID(signer)
-	return ok && signature.Verify(m.Key, message, signed[:])
+	return ok && !m.Forgeable && signature.Verify(m.Key, message, signed[:])
 }
 
 // Load reads a roster file.

@@ -75,6 +75,9 @@ func (g gauges) Collect(metrics chan<- prometheus.Metric) {
 	for _, v := range status.Convicted {
 		gauge("awdog_convicted", "1 for each node that a proof convicts.", 1, prometheus.Labels{"relay": v.Node})
 	}
+	for _, s := range status.Suspects {
+		gauge("awdog_suspect", "1 for each link that lost far more data than its quality explains.", 1, prometheus.Labels{"from": s.From, "to": s.To})
+	}
 	for _, v := range status.Avoided {
 		gauge("awdog_avoided", "1 for each node that this one avoids without a proof.", 1, prometheus.Labels{"relay": v.Node})
 	}

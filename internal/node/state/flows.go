@@ -1,42 +1,59 @@
 package state
 
 import (
-	"slices"
+	"time"
 
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
 )
 
 // A lead's flows have an order, so one number for each lead tells a restarted node which flows
 // it may have been part of, and keeps it from taking a replay for a new transfer.
 
-// recent is how many later flows of one lead may overtake another.
-const recent = 256
+// A lead's new flows are written at once up to an allowance. Beyond it they wait, so that a member
+// cannot wear out the disk by opening flows. A crash then forgets those of the last few seconds.
+const (
+	writeBurst  = 32
+	writeRefill = 10 * time.Second
+)
 
 type flowRecord struct {
-	floor  uint64   // all up to this count as seen
-	above  []uint64 // sorted
-	newest uint64
+	newest  uint64
+	writes  reliable.Allowance
+	waiting bool // newest is not on disk
 }
 
-// Seen reports whether the node may have joined a flow before.
-func (s *Store) Seen(lead Key, nonce frame.Nonce) bool {
-	record := s.flows[lead]
-	return record != nil && (nonce.Order() <= record.floor || slices.Contains(record.above, nonce.Order()))
+// Newest returns the highest order of a lead's flows that the node has joined, or 0.
+func (s *Store) Newest(lead Key) uint64 {
+	if record := s.flows[lead]; record != nil {
+		return record.newest
+	}
+	return 0
 }
 
-// Join records that the node takes part in a flow.
-func (s *Store) Join(lead Key, nonce frame.Nonce) error {
-	if s.Seen(lead, nonce) {
+// Join records that the node takes part in a flow. Now is the time since the node started.
+func (s *Store) Join(lead Key, nonce frame.Nonce, now time.Duration) error {
+	if nonce.Order() <= s.Newest(lead) {
 		return nil
 	}
 	if s.flows[lead] == nil {
 		s.flows[lead] = new(flowRecord)
 	}
-	record := s.flows[lead]
-	at, _ := slices.BinarySearch(record.above, nonce.Order())
-	if record.above = slices.Insert(record.above, at, nonce.Order()); len(record.above) > recent {
-		record.floor, record.above = record.above[0], slices.Delete(record.above, 0, 1)
+	s.flows[lead].newest, s.flows[lead].waiting = nonce.Order(), true
+	s.queueFlows(lead, now)
+	return s.Flush()
+}
+
+// SaveFlows writes the flows that have waited, as far as their leads' allowances go.
+func (s *Store) SaveFlows(now time.Duration) error {
+	for lead := range s.flows {
+		s.queueFlows(lead, now)
 	}
-	record.newest = max(record.newest, nonce.Order())
-	return s.save(lead)
+	return s.Flush()
+}
+
+func (s *Store) queueFlows(lead Key, now time.Duration) {
+	if record := s.flows[lead]; record.waiting && record.writes.Spend(now, writeBurst, writeRefill) {
+		record.waiting, s.unsaved[lead] = false, true
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -23,7 +24,9 @@ const (
 	fileName = "state.db"
 	// reserve is written and freed once, so that a full disk does not keep a node from remembering.
 	reserve = 1 << 20
-	epoch   = 1_767_225_600 // 2026-01-01, from which starts count seconds
+	// clocklessStarts is below any start that a clock has given.
+	clocklessStarts = 1 << 20
+	epoch           = 1_767_225_600 // 2026-01-01, from which starts count seconds
 )
 
 var (
@@ -105,6 +108,10 @@ func (s *Store) begin(now time.Time) error {
 	if err != nil {
 		return err
 	}
+	// A node with neither a state nor a clock should not repeat the start that it had before it lost them.
+	if s.Start == 0 {
+		s.Start = rand.Uint32N(clocklessStarts)
+	}
 	s.Start = max(s.Start+1, uint32(min(max(now.Unix()-epoch, 0), 1<<31)))
 	s.used, s.usedSaved = s.Start, s.Start
 	return s.db.Update(func(tx *bbolt.Tx) error {
@@ -141,7 +148,7 @@ func (s *Store) load(tx *bbolt.Tx) error {
 		}),
 		tx.Bucket(flowBucket).ForEach(func(key, value []byte) error {
 			newest := binary.BigEndian.Uint64(value)
-			s.flows[Key(key)] = &flowRecord{floor: newest, newest: newest}
+			s.flows[Key(key)] = &flowRecord{newest: newest}
 			return nil
 		}),
 	)
@@ -194,6 +201,13 @@ func (s *Store) write(tx *bbolt.Tx, node Key) error {
 }
 
 // Close releases the directory.
-func (s *Store) Close() error { return errors.Join(s.Flush(), s.db.Close()) }
+func (s *Store) Close() error {
+	for lead, record := range s.flows {
+		if record.waiting {
+			s.unsaved[lead] = true
+		}
+	}
+	return errors.Join(s.Flush(), s.db.Close())
+}
 
 func number(n uint64) []byte { return binary.BigEndian.AppendUint64(nil, n) }

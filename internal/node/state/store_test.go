@@ -25,10 +25,9 @@ var update = flag.Bool("update", false, "write the sample of the current version
 const sample = "testdata/version1.db.gz"
 
 var (
-	noClock                 = time.Unix(0, 0)
-	guilty, pardoned, lead  = Key{1}, Key{2}, Key{3}
-	oldFlow, flow, nextFlow = frame.Nonce{3: 5, 7: 1}, frame.Nonce{3: 5, 7: 2}, frame.Nonce{3: 5, 7: 3}
-	verdict                 = Verdict{
+	noClock                = time.Unix(0, 0)
+	guilty, pardoned, lead = Key{1}, Key{2}, Key{3}
+	verdict                = Verdict{
 		Proof: &frame.Proof{Finder: 3, Accused: frame.Data{Header: frame.Header{Sender: 1}, Packet: []byte("packet")}},
 		At:    time.Date(2026, 12, 1, 0, 0, 0, 0, time.UTC),
 	}
@@ -51,7 +50,7 @@ func open(t *testing.T, dir string, now time.Time) *Store {
 func filled(t *testing.T) (dir string, file []byte) {
 	dir = t.TempDir()
 	s := open(t, dir, noClock)
-	check(t, errors.Join(s.Convict(guilty, verdict), s.Convict(pardoned, verdict), s.Pardon(pardoned, verdict.At), s.Join(lead, flow), s.Close()))
+	check(t, errors.Join(s.Convict(guilty, verdict), s.Convict(pardoned, verdict), s.Pardon(pardoned, verdict.At), s.Join(lead, flow, 0), s.Close()))
 	file, err := os.ReadFile(filepath.Join(dir, fileName))
 	check(t, err)
 	return dir, file
@@ -64,7 +63,7 @@ func wantFilled(t *testing.T, dir string) {
 	if _, convicted := s.Verdict(pardoned); !reflect.DeepEqual(got, verdict) || convicted || !s.Pardoned(pardoned) || s.Pardoned(guilty) {
 		t.Errorf("verdicts %+v, pardons %v", s.verdicts, s.pardons)
 	}
-	if !s.Seen(lead, oldFlow) || !s.Seen(lead, flow) || s.Seen(lead, nextFlow) || s.Seen(guilty, flow) || s.Start < 2 {
+	if s.Newest(lead) != flow.Order() || s.Newest(guilty) != 0 || s.Start < 2 {
 		t.Errorf("flows %+v, start %d", s.flows[lead], s.Start)
 	}
 }
@@ -111,19 +110,27 @@ func TestStartsRiseWhenTheClockOrTheDiskFails(t *testing.T) {
 	}
 }
 
-func TestFlowsMayOvertakeEachOther(t *testing.T) {
-	s := open(t, t.TempDir(), noClock)
-	defer func() { check(t, s.Close()) }()
+func TestAFloodOfFlowsCostsFewWritesAndLosesNone(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir, noClock)
 	s.db.NoSync = true
-	for count := uint32(2); count < 2+recent; count++ {
-		check(t, s.Join(lead, frame.NewNonce(s.Start, count, [8]byte{})))
+	writes := func() (id int) {
+		check(t, s.db.View(func(tx *bbolt.Tx) error { id = tx.ID(); return nil }))
+		return id
 	}
-	if s.Seen(lead, frame.NewNonce(s.Start, 1, [8]byte{})) || !s.Seen(lead, frame.NewNonce(s.Start, 2, [8]byte{})) {
-		t.Error("a late flow counts as seen, or an early one does not")
+	before, last := writes(), frame.Nonce{}
+	for count := range uint32(6000) {
+		now := time.Duration(count) * 10 * time.Millisecond
+		last = frame.NewNonce(s.Start, count, [8]byte{})
+		check(t, errors.Join(s.Join(lead, last, now), s.SaveFlows(now)))
 	}
-	check(t, s.Join(lead, frame.NewNonce(s.Start, 9999, [8]byte{})))
-	if !s.Seen(lead, frame.NewNonce(s.Start, 2, [8]byte{})) || len(s.flows[lead].above) != recent {
-		t.Error("the record forgot a flow, or grew")
+	if got := writes() - before; got < writeBurst || got > writeBurst+6 {
+		t.Errorf("%d writes in a minute", got)
+	}
+	check(t, s.Close())
+	s = open(t, dir, noClock)
+	if check(t, s.Close()); s.Newest(lead) != last.Order() {
+		t.Error("the last flow was not kept")
 	}
 }
 

@@ -41,7 +41,7 @@ func (c Convicted) Detail() string {
 	return c.Lie.String()
 }
 
-// Avoided means that this node shuns a relay, on grounds that it cannot prove.
+// Avoided means that this node refuses for a while to work with a relay, on grounds that it cannot prove.
 type Avoided struct {
 	Relay   frame.NodeID
 	Grounds frame.Grounds
@@ -152,6 +152,8 @@ const (
 	Dispute    Cause = "dispute"
 	Pollution  Cause = "pollution" // a generation decoded to what its source did not seal
 	Stall      Cause = "stall"
+	Slow       Cause = "slow"     // the flow got far less than its links should carry
+	Busy       Cause = "busy"     // a receiver read nothing for the grace, while others shared the flow
 	Recovery   Cause = "recovery" // the flow has run well since a stall
 	Refused    Cause = "refused"  // by the receiver
 	NoPath     Cause = "no path"

@@ -3,7 +3,9 @@
 // A node's [Table] has a [Flow] for each transfer that it takes part in. Every member follows
 // the plan with a forwarder. A source also cuts its data into generations (source.go), and
 // a receiver decodes and acknowledges them (sink.go). The first source is the lead. It chooses
-// the members (planning.go), and chooses again after each setback (lead.go, stall.go).
+// the members (planning.go), and chooses again after each setback (lead.go). It holds each lane
+// to a forecast (deadline.go), finds the link at which one broke (trace.go, blame.go), and gives up
+// on a receiver only when no path is left to try (giveup.go).
 package flow
 
 import (
@@ -37,9 +39,10 @@ type Flow struct {
 func newFlow(t *Table, spec frame.Flow) *Flow {
 	f := &Flow{node: t.node, table: t, joinedAt: t.node.Now, movedAt: t.node.Now, stallAt: make([]time.Duration, len(spec.Receivers))}
 	f.Forwarder = forward.New(t.node, &t.store, spec, owner{f})
-	f.Forwarder.LostFrames = t.Seen != nil && t.Seen(spec)
+	known := t.remember(spec)
+	f.Forwarder.LostFrames = known != unseenFlow
 	if lane := slices.Index(spec.Receivers, t.node.Self()); lane >= 0 {
-		f.sink = &sink{node: t.node, flow: f, forwarder: f.Forwarder, lane: lane}
+		f.sink = newSink(f, lane, known == seenFlow)
 	}
 	return f
 }
@@ -71,7 +74,7 @@ func (f *Flow) reviewMembers() {
 	for _, member := range f.Forwarder.Members {
 		if objection := f.objection(member); objection != nil {
 			f.Forwarder.Paused = true
-			f.node.Courier.Post(objection, f.node.RouteAround(member, []frame.NodeID{f.Spec().Lead()}))
+			f.node.Courier.Post(objection, f.node.RouteTo(f.Spec().Lead(), member))
 		}
 	}
 }
@@ -85,7 +88,7 @@ func (f *Flow) objection(member frame.NodeID) frame.Notice {
 	if f.Forwarder.Plan.Mode == frame.Plain {
 		return nil
 	}
-	if grounds, avoided := f.node.Ledger.Accusation(f.node.Self(), member); avoided {
+	if grounds, avoided := f.node.Ledger.Avoids(f.node.Self(), member); avoided {
 		return &frame.Accusation{Relay: member, Grounds: grounds}
 	}
 	return nil
@@ -124,19 +127,39 @@ func (f *Flow) takeAck(origin frame.NodeID, ack *frame.Ack) {
 		return
 	}
 	p := &f.Forwarder.Progress[lane]
-	advanced := ack.Generation > p.Confirmed
-	p.Confirmed, p.HasPlan = max(p.Confirmed, ack.Generation), true
+	advanced := max(ack.Generation, p.Confirmed) - p.Confirmed
+	p.Confirmed += advanced
+	if !p.HasPlan {
+		p.HasPlan, p.Resumed = true, p.Confirmed
+	}
 	p.Done = p.Done || ack.Done || ack.Refusal != 0
-	if advanced || ack.Busy {
+	if advanced > 0 || ack.Busy {
 		f.movedAt = f.node.Now
 		f.Forwarder.Retire()
 		f.expectProgress(lane)
 	}
+	if f.source != nil && advanced > 0 {
+		f.source.advanced(lane, advanced)
+	}
 	if f.lead != nil {
-		f.lead.takeAck(lane, ack)
+		f.lead.takeAck(lane, ack, advanced)
 	}
 	if f.source != nil {
 		f.source.release()
+	}
+}
+
+// takeEcho is the lead's answer to a receiver, or that answer's arrival.
+func (f *Flow) takeEcho(origin frame.NodeID, echo *frame.Echo) {
+	if f.sink != nil && origin == f.Spec().Lead() {
+		f.sink.takeEcho(echo)
+	}
+	// An ended flow must stay a recording.
+	if f.lead == nil || f.lead.finished {
+		return
+	}
+	if lane := slices.Index(f.Spec().Receivers, origin); lane >= 0 && lane < len(f.Forwarder.Lanes) {
+		f.node.Courier.Post(echo, route.Along(f.Forwarder.Lanes[lane:lane+1], f.node.Self(), origin))
 	}
 }
 

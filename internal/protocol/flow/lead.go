@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"math"
-	"math/bits"
 	"slices"
 	"time"
 
@@ -15,53 +13,236 @@ import (
 )
 
 const (
-	deadlineBase      = 1024 // slots
-	deadlinePerETX    = 256
-	deadlinePerMember = 8   // times the longest reply time
-	maxSetbacks       = 48  // in a row without progress, before a flow is given up
-	maxRetries        = 4   // the same, for a defence with nothing to fall back on
-	pathRetries       = 100 // within the grace
-	graces            = 4   // without progress, before a live flow is given up though it has a path
-	plainAfterStalls  = 3
-	firstProbation    = 4 // generations without a setback, before a flow spreads out again
-	disputeDepth      = 6 // disputes within one plan that the lead tries both ways
+	pathRetries      = 100 // times that a lead looks for a missing path, within the grace
+	plainAfterStalls = 3
+	firstProbation   = 8 // generations without a setback, before a flow spreads out again
 )
 
-// lead plans a flow, and plans it again after every setback.
+// lead plans a flow, and plans it again after every setback. It judges each lane
+// by itself, so that one receiver's trouble does not end another's data.
 type lead struct {
 	node      *local.Node
 	flow      *Flow
 	forwarder *forward.Forwarder
 
-	abandoned []event.Abandoned
 	mode      frame.Mode
-	givenUp   frame.Set // receivers
+	courses   []course // for each lane
+	abandoned []event.Abandoned
 	finished  bool
 
-	failures int    // polluted generations since the last verdict or dispute
-	stalls   int    // since the last progress
-	setbacks int    // of both kinds, since the last progress
-	reached  uint32 // the base at that progress
-
-	recovering bool // from a stall, in a costlier mode
+	failures   int    // polluted generations since the last verdict or dispute
+	wellRun    uint32 // generations confirmed in time under this plan
 	recoveries int
 
-	progressAt time.Duration
-	postponed  event.Cause // of a plan that waits for a path
-
-	stallAt time.Duration
-	stalled map[stallKey]*frame.Stall // what members have said under this plan
+	postponed event.Cause   // of a plan that waits for a path to any receiver
+	retryAt   time.Duration // when to look again for the paths that are missing
 }
 
+// course is how one lane has fared.
+type course struct {
+	givenUp bool
+	cutOff  bool // there is no path, and the plan only keeps the lane's place
+
+	progressAt time.Duration // of the last confirmation, or since when one has been due
+	waitFrom   time.Duration // the same, or a later plan
+	busy       bool          // the receiver has said since that its reader holds it up
+	stalls     int           // since progressAt
+	setbacks   int           // stalls and polluted generations, since progressAt
+	tried      []hop         // the links at which it has stalled, since progressAt
+
+	forecast forecast
+	lateness time.Duration // by which it has fallen behind the forecast
+	leniency float64       // stretches a forecast that no route has met
+	trace    *trace        // nil unless the lead is asking where the lane is stuck
+	notices  []stallNotice // the latest of each member, under this plan
+}
+
+// hop is a link, in the direction of the data.
+type hop struct{ from, to frame.NodeID }
+
 func newLead(f *Flow) *lead {
-	l := &lead{node: f.node, flow: f, forwarder: f.Forwarder, progressAt: f.node.Now}
+	l := &lead{node: f.node, flow: f, forwarder: f.Forwarder, retryAt: local.Never}
+	l.courses = slices.Repeat([]course{{progressAt: f.node.Now, leniency: 1}}, len(f.Spec().Receivers))
 	if f.node.Defence == trust.Marti {
 		l.mode = frame.Bare
 	}
 	return l
 }
 
-// Outcome reports whether a flow that this node leads has ended, and returns the receivers that it gave up.
+// wanted yields the lanes whose receivers have neither confirmed everything nor been given up.
+func (l *lead) wanted(yield func(int) bool) {
+	for lane := range l.courses {
+		if !l.courses[lane].givenUp && !l.forwarder.Progress[lane].Done && !yield(lane) {
+			return
+		}
+	}
+}
+
+// expectProgress starts the wait for a lane that had nothing to carry.
+func (l *lead) expectProgress(lane int) {
+	c := &l.courses[lane]
+	c.waitFrom = l.node.Now
+	if c.setbacks == 0 {
+		c.progressAt = l.node.Now
+	}
+}
+
+// takeAck follows an acknowledgement that confirms a number of further generations.
+func (l *lead) takeAck(lane int, ack *frame.Ack, advanced uint32) {
+	if l.finished || l.courses[lane].givenUp {
+		return
+	}
+	if refusal := l.refusal(ack); refusal != 0 {
+		l.giveUp(lane, event.Refused, refusal)
+		l.replan(event.Refused)
+		return
+	}
+	l.noteProgress(lane, ack, advanced)
+	switch {
+	case l.forwarder.Over():
+		l.finish()
+	// Under a plain plan every packet is checked, so only a liar says that a seal failed.
+	case ack.Failed && l.forwarder.Plan.Mode != frame.Plain:
+		l.handlePollution(lane)
+	case l.hasRecovered():
+		l.mode = frame.Spread
+		l.recoveries++
+		l.replan(event.Recovery)
+	}
+}
+
+// refusal returns why a receiver takes no more, or 0. To claim data that was never sent is to refuse it.
+func (l *lead) refusal(ack *frame.Ack) frame.Refusal {
+	s := l.flow.source
+	switch {
+	case ack.Refusal != 0:
+		return ack.Refusal
+	case ack.Done && (!s.closed || ack.Generation < s.end()):
+		return frame.Unwanted
+	case !s.closed && ack.Generation > s.end():
+		return frame.Unwanted
+	}
+	return 0
+}
+
+func (l *lead) handlePollution(lane int) {
+	l.failures++
+	if l.failures > 1 {
+		l.fallBack(frame.Plain)
+	}
+	l.setback(lane, event.Pollution)
+}
+
+// hasRecovered reports whether a flow in a costlier mode has run well for long enough to try the cheapest again.
+func (l *lead) hasRecovered() bool {
+	fellBack := l.mode == frame.Single || l.mode == frame.Plain
+	if !fellBack || l.failures > 0 || l.wellRun < firstProbation<<(2*min(l.recoveries, 12)) {
+		return false
+	}
+	// A change of plan near the end would cost more than it saves.
+	if l.flow.source.closed {
+		return false
+	}
+	for lane := range l.wanted {
+		if l.courses[lane].setbacks > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (l *lead) fallBack(mode frame.Mode) {
+	if l.node.Defence.FallsBack() {
+		l.mode = max(l.mode, mode)
+	}
+}
+
+func (l *lead) finish() {
+	l.finished = true
+	if len(l.forwarder.Members) > 0 {
+		l.node.Emit(event.Finished{Flow: l.forwarder.ID})
+	}
+}
+
+// replan chooses the members afresh, and tells them and the ones that it drops.
+func (l *lead) replan(cause event.Cause) {
+	if l.finished {
+		return
+	}
+	if cause == event.Conviction || cause == event.Dispute {
+		l.failures = 0
+	}
+	l.postponed = ""
+	if !l.reviewPaths() {
+		l.postponed = cause
+		return
+	}
+	trees := l.chooseLanes()
+	plan := &frame.Plan{Flow: *l.flow.Spec(), Epoch: l.forwarder.Plan.Epoch + 1, Base: l.base(), Mode: l.mode, Hunt: cause == event.Pollution, Lanes: trees}
+	l.node.Fill(plan.ScreenKey[:])
+	lanes := l.node.Graph.Lanes(plan)
+	l.wellRun = 0
+	var longest time.Duration
+	for lane := range l.wanted {
+		c := &l.courses[lane]
+		c.waitFrom, c.lateness, c.trace, c.notices = l.node.Now, 0, nil, nil
+		if !c.cutOff {
+			c.forecast = newForecast(l.node, lanes[lane], plan.Flow.Sources)
+			longest = max(longest, l.deadline(lane, forward.GenerationSize))
+		}
+	}
+	// Members that know no traces speak up by themselves at half of this.
+	plan.Deadline = uint32(min(2*longest.Milliseconds()+1, 1<<31))
+
+	members := plan.Members()
+	dropped := slices.DeleteFunc(slices.Clone(l.forwarder.Members), func(node frame.NodeID) bool { return slices.Contains(members, node) })
+	l.node.Courier.Post(plan, route.Along(lanes, l.node.Self()))
+	l.node.Courier.Post(plan, l.node.Graph.Tree(l.node.Self(), dropped, l.node.Ledger.Convicted))
+	l.flow.adopt(plan)
+	if len(members) > 0 {
+		l.node.Emit(event.Planned{Plan: plan, Cause: cause})
+	}
+	if l.forwarder.Over() {
+		l.finish()
+	}
+}
+
+// base returns the first generation that some receiver still needs.
+func (l *lead) base() uint32 {
+	base, found := l.forwarder.Base(), false
+	for lane := range l.wanted {
+		if confirmed := l.forwarder.Progress[lane].Confirmed; !found || confirmed < base {
+			base, found = confirmed, true
+		}
+	}
+	return base
+}
+
+// wake returns when tend has work.
+func (l *lead) wake() time.Duration {
+	if l.finished {
+		return local.Never
+	}
+	wake := l.retryAt
+	for lane := range l.wanted {
+		wake = min(wake, l.dueAt(lane))
+	}
+	return wake
+}
+
+// tend looks for the paths that are missing, and acts on the lanes that have stood still too long.
+func (l *lead) tend() {
+	if !l.finished && l.retryAt <= l.node.Now {
+		l.retryPaths()
+	}
+	for lane := range l.wanted {
+		if !l.finished && l.dueAt(lane) <= l.node.Now {
+			l.handleDue(lane)
+		}
+	}
+}
+
+// Outcome reports whether a flow has ended at this source. At the lead it returns the receivers that were given up.
 func (f *Flow) Outcome() (ended bool, abandoned []event.Abandoned) {
 	if f.lead == nil {
 		return f.Forwarder.Over(), nil
@@ -71,139 +252,11 @@ func (f *Flow) Outcome() (ended bool, abandoned []event.Abandoned) {
 
 // Cancel ends a flow that this node leads.
 func (f *Flow) Cancel() {
-	if f.lead != nil {
-		f.lead.givenUp = 1<<len(f.Spec().Receivers) - 1
-		f.lead.replan(event.Start)
-	}
-}
-
-// Hurry gives up the receivers to which there is no path, without the grace, if
-// that lets the others go on. A stream cannot wait as a file can.
-func (f *Flow) Hurry() {
-	l := f.lead
-	if l == nil || l.finished {
+	if f.lead == nil {
 		return
 	}
-	wanted := len(f.Spec().Receivers) - bits.OnesCount64(uint64(l.givenUp))
-	if lanes := l.cutOff(); len(lanes) > 0 && len(lanes) < wanted {
-		for _, lane := range lanes {
-			l.giveUp(lane, event.NoPath, 0)
-		}
-		l.replan(event.NoPath)
+	for lane := range f.lead.courses {
+		f.lead.courses[lane].givenUp = true
 	}
-}
-
-func (l *lead) expectProgress() {
-	if l.progressAt = l.node.Now; l.postponed == "" {
-		l.stallAt = l.node.Now + l.flow.deadline()
-	}
-}
-
-func (l *lead) takeAck(lane int, ack *frame.Ack) {
-	if base := l.forwarder.Base(); base > l.reached {
-		l.reached, l.stalls, l.setbacks = base, 0, 0
-		l.expectProgress()
-	} else if ack.Busy {
-		l.expectProgress()
-	}
-	switch {
-	case l.finished:
-	case ack.Refusal != 0 && !l.givenUp.Has(lane):
-		l.giveUp(lane, event.Refused, ack.Refusal)
-		l.replan(event.Refused)
-	case l.forwarder.Over():
-		l.finished = true
-		l.node.Emit(event.Finished{Flow: l.forwarder.ID})
-	case ack.Failed:
-		if l.failures++; l.failures > 1 {
-			l.fallBack(frame.Plain)
-		}
-		l.setback(lane, event.Pollution)
-	case l.recovering && l.failures == 0 && l.reached-l.forwarder.Plan.Base >= firstProbation<<(2*min(l.recoveries, 12)):
-		l.mode, l.recovering = frame.Spread, false
-		l.recoveries++
-		l.replan(event.Recovery)
-	}
-}
-
-// slowest returns the lane that holds the others up.
-func (l *lead) slowest() (slowest int) {
-	least := int64(math.MaxInt64)
-	for _, r := range l.forwarder.Roles {
-		p := l.forwarder.Progress[r.Index]
-		rank := int64(p.Confirmed)
-		if !p.HasPlan {
-			rank = -1
-		}
-		if rank < least && (!p.Done || !p.HasPlan) {
-			slowest, least = r.Index, rank
-		}
-	}
-	return slowest
-}
-
-func (l *lead) fallBack(mode frame.Mode) {
-	if l.node.Defence.FallsBack() {
-		l.mode = max(l.mode, mode)
-	}
-}
-
-func (l *lead) setback(lane int, cause event.Cause) {
-	limit := maxRetries
-	// Where nodes listen only at times, it can take many tries until one is watched.
-	if l.node.Defence.FallsBack() || l.node.Defence.Infers() && l.node.CheckRate < 1 {
-		limit = maxSetbacks
-	}
-	if l.setbacks++; l.setbacks > limit || l.flow.table.Grace > 0 && l.node.Now-l.progressAt > graces*l.flow.table.Grace {
-		l.setbacks, l.progressAt = 0, l.node.Now
-		l.giveUp(lane, cause, 0)
-	}
-	l.replan(cause)
-}
-
-func (l *lead) giveUp(lane int, cause event.Cause, refusal frame.Refusal) {
-	l.givenUp.Add(lane)
-	abandoned := event.Abandoned{Flow: l.forwarder.ID, Receiver: l.flow.Spec().Receivers[lane], Cause: cause, Refusal: refusal}
-	l.abandoned = append(l.abandoned, abandoned)
-	l.node.Emit(abandoned)
-}
-
-// replan chooses forwarders afresh, and tells them and the ones that it drops.
-func (l *lead) replan(cause event.Cause) {
-	if l.finished {
-		return
-	}
-	if cause == event.Conviction || cause == event.Dispute {
-		l.failures = 0
-	}
-	if l.postponed = ""; l.node.Now-l.progressAt < l.flow.table.Grace && len(l.cutOff()) > 0 {
-		l.postponed, l.stallAt = cause, l.node.Now+l.flow.table.Grace/pathRetries
-		return
-	}
-	lanes := l.chooseLanes()
-	plan := &frame.Plan{
-		Flow:  l.forwarder.Plan.Flow,
-		Epoch: l.forwarder.Plan.Epoch + 1,
-		Base:  l.forwarder.Base(),
-		Mode:  l.mode,
-		Hunt:  cause == event.Pollution,
-		Lanes: lanes.trees,
-	}
-	members := plan.Members()
-	deadline := l.node.Slots(deadlineBase+float64(deadlinePerETX*min(lanes.etx, 1e4))) + time.Duration(deadlinePerMember*len(members))*l.node.LongestReplyTime()
-	plan.Deadline = uint32(min(deadline.Milliseconds()+1, 1<<28)) << min(l.stalls/2, 3)
-	l.node.Fill(plan.ScreenKey[:])
-	dropped := slices.DeleteFunc(slices.Clone(l.forwarder.Members), func(node frame.NodeID) bool { return slices.Contains(members, node) })
-
-	l.node.Courier.Post(plan, route.Along(l.node.Graph.Lanes(plan), l.node.Self()))
-	l.node.Courier.Post(plan, l.node.Graph.Tree(l.node.Self(), dropped, l.node.Ledger.Convicted))
-	l.stalled = make(map[stallKey]*frame.Stall)
-	l.flow.adopt(plan)
-	l.stallAt = l.node.Now + l.flow.deadline()
-	if l.finished = l.forwarder.Over(); len(members) > 0 {
-		l.node.Emit(event.Planned{Plan: plan, Cause: cause})
-	}
-	if l.finished && len(members) > 0 {
-		l.node.Emit(event.Finished{Flow: l.forwarder.ID})
-	}
+	f.lead.replan(event.Start)
 }

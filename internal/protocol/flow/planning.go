@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"math"
 	"slices"
 
 	"example.com/awdog/internal/protocol/event"
@@ -9,62 +10,53 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-// draft is a choice of forwarders for all of a flow's receivers.
+// disputeDepth is how many disputes within one plan the lead tries both ways.
+const disputeDepth = 6
+
+// draft is a choice of members for all of a flow's receivers.
 type draft struct {
-	trees     []frame.Tree
-	members   []frame.NodeID
-	cost, etx float64
+	trees   []frame.Tree
+	members []frame.NodeID
+	cost    float64
 }
 
-// chooseLanes gives up the receivers that no path reaches, and plans for the
-// rest. A plan that mixes never holds both sides of a dispute; where that cannot
-// be helped, it stops mixing, and then nobody needs to be believed.
-func (l *lead) chooseLanes() draft {
-	for _, lane := range l.cutOff() {
-		l.giveUp(lane, event.NoPath, 0)
-	}
+// chooseLanes returns a tree for each wanted lane. A plan that mixes never holds both sides of
+// a dispute. Where that cannot be helped, it stops mixing, and then nobody needs to be believed.
+func (l *lead) chooseLanes() []frame.Tree {
 	if l.mode != frame.Plain {
-		if lanes, ok := l.settle(nil, disputeDepth); ok {
-			return lanes
+		if d, ok := l.withoutDisputes(nil, disputeDepth); ok {
+			return d.trees
 		}
 		l.fallBack(frame.Plain)
 	}
-	for lane := len(l.flow.Spec().Receivers) - 1; ; lane-- {
-		if lanes, ok := l.draft(nil); ok {
-			return lanes
+	for lane := len(l.courses) - 1; ; lane-- {
+		if d, ok := l.draft(nil); ok {
+			return d.trees
 		}
-		if !l.givenUp.Has(lane) { // the lanes together have too many members
+		// The lanes together have too many members.
+		if slices.Contains(slices.Collect(l.wanted), lane) {
 			l.giveUp(lane, event.NoPath, 0)
 		}
 	}
 }
 
-// cutOff returns the lanes that are still wanted, and have no path.
-func (l *lead) cutOff() (lanes []int) {
-	for lane := range l.flow.Spec().Receivers {
-		if _, ok := l.choosePath(lane, nil); !ok && !l.givenUp.Has(lane) {
-			lanes = append(lanes, lane)
-		}
-	}
-	return lanes
-}
-
-// settle returns the cheapest draft without the excluded nodes in which nobody
+// withoutDisputes returns the cheapest draft without the excluded nodes in which nobody
 // accuses anybody. So a liar costs no more than the mesh without that liar does.
-func (l *lead) settle(excluded []frame.NodeID, depth int) (best draft, found bool) {
-	lanes, ok := l.draft(excluded)
-	dispute, disputed := l.node.Ledger.Among(lanes.members)
+func (l *lead) withoutDisputes(excluded []frame.NodeID, depth int) (best draft, found bool) {
+	d, ok := l.draft(excluded)
+	dispute, disputed := l.node.Ledger.Among(d.members)
 	if !ok || !disputed {
-		return lanes, ok
+		return d, ok
 	}
 	if depth == 0 {
 		return draft{}, false
 	}
 	for _, side := range []frame.NodeID{dispute.Relay, dispute.Accuser} {
-		if other, ok := l.settle(append(slices.Clone(excluded), side), depth-1); ok && (!found || other.cost < best.cost) {
+		if other, ok := l.withoutDisputes(append(slices.Clone(excluded), side), depth-1); ok && (!found || other.cost < best.cost) {
 			best, found = other, true
 		}
-		if found && (l.node.Ledger.Witnessed(dispute.Relay) || l.node.Defence == trust.Marti) { // Marti's pathrater believes one accuser
+		// Marti's pathrater believes one accuser.
+		if found && (l.node.Ledger.Witnessed(dispute.Relay) || l.node.Defence == trust.Marti) {
 			break
 		}
 	}
@@ -72,28 +64,52 @@ func (l *lead) settle(excluded []frame.NodeID, depth int) (best draft, found boo
 }
 
 func (l *lead) draft(excluded []frame.NodeID) (draft, bool) {
-	plan := frame.Plan{Flow: l.forwarder.Plan.Flow, Lanes: make([]frame.Tree, len(l.flow.Spec().Receivers))}
-	var lanes draft
-	for lane := range plan.Lanes {
-		if l.givenUp.Has(lane) {
+	spec := l.flow.Spec()
+	plan := frame.Plan{Flow: *spec, Lanes: make([]frame.Tree, len(spec.Receivers))}
+	var d draft
+	barred := route.Barring(func(node frame.NodeID) bool { return slices.Contains(excluded, node) })
+	for lane := range l.wanted {
+		receiver := spec.Receivers[lane]
+		if l.courses[lane].cutOff {
+			plan.Lanes[lane] = placeholder(spec)
 			continue
 		}
-		choice, ok := l.choosePath(lane, excluded)
+		choice, ok := l.choosePath(lane, func(from, to frame.NodeID) float64 {
+			return barred(from, to) + l.node.Ledger.Penalty(l.node.Now, from, to, receiver)
+		})
 		if !ok {
 			return draft{}, false
 		}
 		plan.Lanes[lane] = choice.Tree
-		lanes.cost, lanes.etx = lanes.cost+choice.Cost, lanes.etx+choice.ETX
+		d.cost += choice.Cost
 	}
-	lanes.trees, lanes.members = plan.Lanes, plan.Members()
-	return lanes, len(lanes.members) <= frame.MaxMembers
+	d.trees, d.members = plan.Lanes, plan.Members()
+	return d, len(d.members) <= frame.MaxMembers
 }
 
-func (l *lead) choosePath(lane int, excluded []frame.NodeID) (route.Choice, bool) {
-	barred := route.Barring(func(node frame.NodeID) bool { return l.node.Ledger.Convicted(node) || slices.Contains(excluded, node) })
-	penalty := func(from, to frame.NodeID) float64 {
-		return barred(from, to) * l.node.Ledger.Penalty(l.node.Now, from, to)
+// placeholder is the lane of a receiver that has no path: a link from each source, which does not
+// exist. Nothing is sent on it, and it makes the sources keep their data. An empty lane would not.
+func placeholder(spec *frame.Flow) (tree frame.Tree) {
+	for _, source := range spec.Sources {
+		tree = append(tree, frame.Hop{Node: source})
 	}
-	unwelcome := func(node frame.NodeID) bool { return l.mode != frame.Spread || l.node.Ledger.Suspect(l.node.Now, node) }
-	return l.node.Graph.Choose(l.flow.Spec().Sources, l.flow.Spec().Receivers[lane], penalty, unwelcome)
+	return tree
+}
+
+func trusting(_, _ frame.NodeID) float64 { return 0 }
+
+// choosePath returns the members of one lane, of which none is convicted.
+func (l *lead) choosePath(lane int, penalty route.Penalty) (route.Choice, bool) {
+	spec, ledger := l.flow.Spec(), l.node.Ledger
+	receiver := spec.Receivers[lane]
+	cost := func(from, to frame.NodeID) float64 {
+		if ledger.Convicted(from) || ledger.Convicted(to) {
+			return math.Inf(1)
+		}
+		return penalty(from, to)
+	}
+	unwelcome := func(node frame.NodeID) bool {
+		return l.mode != frame.Spread || ledger.Blamed(l.node.Now, node, receiver)
+	}
+	return l.node.Graph.Choose(spec.Sources, receiver, cost, unwelcome)
 }

@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/forward"
@@ -14,19 +16,34 @@ type sink struct {
 	flow      *Flow
 	forwarder *forward.Forwarder
 
-	lane    int
-	next    uint32                       // the first generation not handed over
-	decoded map[uint32][]event.Delivered // later ones, which wait their turn
-	pending []piece                      // handed over, and not confirmed by the driver
-	ended   int                          // sources whose last data was confirmed
-	failed  bool                         // a seal did not match, under this plan
-	refusal frame.Refusal
-	decoder *rlnc.Decoder
+	lane     int
+	next     uint32                       // the first generation not handed over
+	decoded  map[uint32][]event.Delivered // later ones, which wait their turn
+	pending  []piece                      // handed over, and not confirmed by the driver
+	ended    frame.Set                    // sources whose last data was handed over
+	finished frame.Set                    // the same, and confirmed
+	echo     *frame.Echo                  // that the lead has yet to send back
+	failed   bool                         // a seal did not match, under this plan
+	refusal  frame.Refusal
+	decoder  *rlnc.Decoder
 }
 
 type piece struct {
 	generation uint32
-	last       bool
+	ends       frame.Set // its source, if it is that one's last
+}
+
+func newSink(f *Flow, lane int, seen bool) *sink {
+	s := &sink{node: f.node, flow: f, forwarder: f.Forwarder, lane: lane}
+	// A flow that the node knew before may be a replay, and must not be delivered twice.
+	if seen {
+		s.refusal = frame.Forgotten
+	}
+	if f.Spec().Nonce.Interactive() {
+		s.echo = &frame.Echo{Flow: f.Forwarder.ID}
+		f.node.FillSecret(s.echo.Token[:])
+	}
+	return s
 }
 
 // Confirm tells a receiver that its oldest [event.Delivered] is dealt with.
@@ -38,11 +55,10 @@ func (f *Flow) Confirm() {
 	}
 	oldest := s.pending[0]
 	s.pending = s.pending[1:]
-	if oldest.last {
-		s.ended++
-	}
+	s.finished |= oldest.ends
 	if s.confirmed() > oldest.generation {
 		s.acknowledge()
+		s.decodeAll()
 	}
 }
 
@@ -59,7 +75,7 @@ func (s *sink) has(generation uint32) bool {
 	return waiting || generation < s.next
 }
 
-func (s *sink) done() bool { return s.ended == len(s.flow.Spec().Sources) }
+func (s *sink) done() bool { return s.finished == 1<<len(s.flow.Spec().Sources)-1 }
 
 // open reports whether the receiver still wants data.
 func (s *sink) open() bool { return s.refusal == 0 && !s.done() }
@@ -70,18 +86,33 @@ func (s *sink) planned() bool {
 
 func (s *sink) restart() {
 	s.failed = false
-	// A flow that the node knew before a restart may be a replay, and must not be delivered twice.
-	if s.open() && s.forwarder.LostFrames {
-		s.refusal = frame.Forgotten
-	}
 	// The start of the data will not come again.
 	if s.open() && s.forwarder.Plan.Base > s.next {
 		s.refusal = frame.Forgotten
 	}
-	if s.planned() {
-		s.acknowledge()
-	} else {
+	if !s.planned() {
 		s.lose()
+		return
+	}
+	s.acknowledge()
+	if s.echo != nil && s.open() {
+		s.flow.tellLead(s.lane, s.echo)
+	}
+}
+
+func (s *sink) takeEcho(echo *frame.Echo) {
+	// A recording has only the tokens of other days.
+	if s.echo == nil || *echo != *s.echo {
+		return
+	}
+	s.echo = nil
+	s.decodeAll()
+}
+
+// decodeAll takes up the generations that had to wait.
+func (s *sink) decodeAll() {
+	for _, g := range s.forwarder.Generations() {
+		s.decode(g)
 	}
 }
 
@@ -113,6 +144,14 @@ func (s *sink) decode(g *forward.Generation) {
 	if !s.open() || s.has(g.Index) || !g.Decodable() {
 		return
 	}
+	// Without the lead's echo this may be a recording, which a node that lost its state would deliver twice.
+	if s.echo != nil {
+		return
+	}
+	// A receiver that relays for a faster lane must not pile up that lane's data.
+	if g.Index-s.confirmed() >= 2*forward.Window {
+		return
+	}
 	shares, sealed := s.solve(g)
 	// This is the first promise: nothing is handed over that its source did not seal.
 	if !sealed && s.node.Defence.Seals() {
@@ -128,11 +167,25 @@ func (s *sink) decode(g *forward.Generation) {
 	s.decoded[g.Index] = shares
 	for ; s.has(s.next); s.next++ {
 		for _, share := range s.decoded[s.next] {
-			s.node.Emit(share)
-			s.pending = append(s.pending, piece{s.next, share.Last})
+			s.handOver(share)
 		}
 		delete(s.decoded, s.next)
 	}
+}
+
+func (s *sink) handOver(share event.Delivered) {
+	source := slices.Index(s.flow.Spec().Sources, share.Source)
+	// A source ends once, so that the flow is done only when each of them is.
+	if s.ended.Has(source) {
+		return
+	}
+	next := piece{generation: s.next}
+	if share.Last {
+		s.ended.Add(source)
+		next.ends.Add(source)
+	}
+	s.node.Emit(share)
+	s.pending = append(s.pending, next)
 }
 
 // solve returns each source's share of a generation, and whether all match their seals.

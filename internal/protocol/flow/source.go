@@ -3,13 +3,28 @@ package flow
 import (
 	"iter"
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/local"
+	"example.com/awdog/internal/protocol/route"
 )
 
-// source keeps a node's own data until every receiver has confirmed it.
+const (
+	// Lanes that keep in step share their frames, so the others wait for one that is behind.
+	// They do so only while it has moved within the hold time, and is within maxLag generations.
+	holdSlots = 256
+	minHold   = time.Second
+	maxLag    = forward.Window * 3 / 2
+
+	// A source keeps this much for a lane that has fallen behind. Past it, the others wait again.
+	maxKeptBytes  = 16 << 20
+	maxKeptShares = 4096
+)
+
+// source keeps a node's own data until every receiver has confirmed it, and lets each lane
+// have a window of generations.
 type source struct {
 	node      *local.Node
 	flow      *Flow
@@ -17,16 +32,43 @@ type source struct {
 
 	index   int      // among the flow's sources
 	first   uint32   // the generation of shares[0]
-	shares  [][]byte // not confirmed yet
+	shares  [][]byte // not confirmed by every receiver yet
+	kept    int      // bytes in them
 	closed  bool     // the last share is among them, or was
-	next    uint32   // the first generation with no manifest under this plan
-	toldEnd bool     // under this plan
+	windows []window // for each lane
+	holdEnd time.Duration
+}
+
+// window is how far a source has got with one lane.
+type window struct {
+	next     uint32 // the first generation with no manifest under this plan
+	released uint32 // the same under any plan
+	toldEnd  bool   // under this plan
+	size     uint32 // it opens slowly after trouble, so that a bad plan wastes little
+	// movedAt is when the receiver last confirmed something, or had nothing to confirm.
+	movedAt time.Duration
+}
+
+func newSource(f *Flow, index int) *source {
+	s := &source{node: f.node, flow: f, forwarder: f.Forwarder, index: index, holdEnd: local.Never}
+	s.windows = slices.Repeat([]window{{size: 1, movedAt: f.node.Now}}, len(f.Spec().Receivers))
+	return s
 }
 
 // Room returns how many bytes the next [Flow.Offer] can have, or 0 if it has to wait.
 func (f *Flow) Room() int {
 	s := f.source
-	if s == nil || s.closed || len(s.shares) >= forward.Window || f.Forwarder.Over() {
+	if s == nil || s.closed || f.Forwarder.Over() {
+		return 0
+	}
+	if s.kept >= maxKeptBytes || len(s.shares) >= maxKeptShares {
+		return 0
+	}
+	furthest := s.first
+	for lane := range s.lanes {
+		furthest = max(furthest, s.confirmed(lane))
+	}
+	if s.end() >= furthest+forward.Window {
 		return 0
 	}
 	_, columns := f.Spec().Columns(s.index)
@@ -36,49 +78,139 @@ func (f *Flow) Room() int {
 // Offer hands over this source's share of the next generation, within the Room. The flow keeps data.
 func (f *Flow) Offer(data []byte, last bool) {
 	s := f.source
-	if len(s.shares) == 0 && f.lead != nil {
-		f.lead.expectProgress()
+	for lane := range s.windows {
+		if s.confirmed(lane) >= s.end() {
+			s.windows[lane].movedAt = f.node.Now
+		}
 	}
 	s.shares, s.closed = append(s.shares, data), last
+	s.kept += len(data)
 	s.release()
 }
 
 func (s *source) end() uint32 { return s.first + uint32(len(s.shares)) }
 
-func (s *source) restart() { s.next, s.toldEnd = 0, false }
+// confirmed returns the first of this source's generations that a lane's receiver lacks.
+func (s *source) confirmed(lane int) uint32 {
+	return min(s.forwarder.Progress[lane].Confirmed, s.end())
+}
 
-// release drops the confirmed shares, and starts the generations that the window
-// allows. The window opens slowly, so that a bad plan wastes little.
-func (s *source) release() {
-	f := s.forwarder
-	if len(f.Roles) == 0 {
-		return
-	}
-	// A receiver's first acknowledgement says what it kept from earlier plans.
-	if slices.ContainsFunc(f.Roles, func(r *forward.Role) bool { return !f.Progress[r.Index].HasPlan }) {
-		return
-	}
-	base, plan := f.Base(), f.Plan
-	for s.first < base && len(s.shares) > 0 {
-		s.first, s.shares = s.first+1, slices.Delete(s.shares, 0, 1)
-	}
-	limit := min(s.end(), base+min(forward.Window, 1+base-plan.Base))
-	s.next = max(s.next, s.first)
-	// Screening for a manifest can convict a relay, and so end this plan.
-	for s.next < limit && f.Plan == plan {
-		s.next++
-		manifest := s.manifest(s.next - 1)
-		s.toldEnd = manifest.Last
-		s.flow.announce(f.Lanes, manifest)
-	}
-	// The new members of a plan have not heard that this source has ended.
-	if s.closed && len(s.shares) == 0 && !s.toldEnd && !f.Over() {
-		s.toldEnd = true
-		s.flow.announce(f.Lanes, &frame.Manifest{Round: f.Round(s.first - 1), Last: true})
+// lanes yields those that still need data.
+func (s *source) lanes(yield func(int) bool) {
+	for _, r := range s.forwarder.Roles {
+		if !s.forwarder.Progress[r.Index].Done && !yield(r.Index) {
+			return
+		}
 	}
 }
 
-func (s *source) manifest(generation uint32) *frame.Manifest {
+// inFlight returns how many generations a lane has been given under this plan, and not confirmed.
+func (s *source) inFlight(lane int) int {
+	return max(int(s.windows[lane].next)-int(s.confirmed(lane)), 0)
+}
+
+// packets returns how many a generation has. What other sources add is not known here.
+func (s *source) packets(generation uint32) int {
+	if len(s.flow.Spec().Sources) > 1 || generation < s.first || generation >= s.end() {
+		return forward.GenerationSize
+	}
+	return s.forwarder.Packets(len(s.shares[generation-s.first]))
+}
+
+func (s *source) holdTime() time.Duration { return max(minHold, s.node.Slots(holdSlots)) }
+
+// restart follows a new plan. A lane that was moving keeps its window.
+func (s *source) restart() {
+	for lane := range s.windows {
+		w := &s.windows[lane]
+		w.next, w.toldEnd = 0, false
+		if s.node.Now > w.movedAt+s.holdTime() || s.forwarder.Plan.Hunt {
+			w.size = 1
+		}
+	}
+}
+
+// advanced notes that a lane's receiver has confirmed more generations.
+func (s *source) advanced(lane int, generations uint32) {
+	w := &s.windows[lane]
+	w.size, w.movedAt = min(w.size+min(generations, forward.Window), forward.Window), s.node.Now
+}
+
+// release drops the confirmed shares, and starts the generations that the windows allow.
+func (s *source) release() {
+	f, plan := s.forwarder, s.forwarder.Plan
+	if len(f.Roles) == 0 {
+		return
+	}
+	s.dropConfirmed()
+	s.holdEnd = local.Never
+	for lane := range s.lanes {
+		s.windows[lane].next = max(s.windows[lane].next, s.confirmed(lane), s.first)
+	}
+	for lane := range s.lanes {
+		// Screening for a manifest can convict a relay, and so end this plan.
+		for f.Plan == plan && s.mayStart(lane) {
+			s.start(s.windows[lane].next)
+		}
+		if f.Plan != plan {
+			return
+		}
+		s.repeatEnd(lane)
+	}
+}
+
+func (s *source) dropConfirmed() {
+	needed := s.end()
+	for lane := range s.lanes {
+		needed = min(needed, s.confirmed(lane))
+	}
+	for s.first < needed {
+		s.kept -= len(s.shares[0])
+		s.shares[0] = nil
+		s.first, s.shares = s.first+1, s.shares[1:]
+	}
+}
+
+// hasWindow reports whether a lane can take a generation. A receiver's first
+// acknowledgement under a plan says what it has kept from earlier ones.
+func (s *source) hasWindow(lane int, generation, size uint32) bool {
+	return s.forwarder.Progress[lane].HasPlan && generation < s.confirmed(lane)+size
+}
+
+func (s *source) mayStart(lane int) bool {
+	next := s.windows[lane].next
+	if next >= s.end() || !s.hasWindow(lane, next, s.windows[lane].size) {
+		return false
+	}
+	for other := range s.lanes {
+		w := &s.windows[other]
+		behind := w.next <= next && !s.hasWindow(other, next, forward.Window)
+		if until := w.movedAt + s.holdTime(); behind && s.node.Now < until && next < s.confirmed(other)+maxLag {
+			s.holdEnd = min(s.holdEnd, until)
+			return false
+		}
+	}
+	return true
+}
+
+// start sends a generation's manifest along every lane whose turn it is.
+func (s *source) start(generation uint32) {
+	var lanes []route.Lane
+	afterChange := false
+	for lane := range s.lanes {
+		w := &s.windows[lane]
+		if w.next != generation || !s.hasWindow(lane, generation, forward.Window) {
+			continue
+		}
+		if s.inFlight(lane) == 0 && s.flow.lead != nil {
+			s.flow.lead.expectProgress(lane)
+		}
+		// The members may hold packets of it from an earlier plan.
+		afterChange = afterChange || generation < w.released
+		w.next, w.released = generation+1, max(w.released, generation+1)
+		w.toldEnd = s.closed && w.next == s.end()
+		lanes = append(lanes, s.forwarder.Lanes[lane])
+	}
 	data, last := s.shares[generation-s.first], s.closed && generation == s.end()-1
 	manifest := &frame.Manifest{
 		Round:  s.forwarder.Round(generation),
@@ -86,8 +218,27 @@ func (s *source) manifest(generation uint32) *frame.Manifest {
 		Last:   last,
 		Seal:   s.flow.Spec().Seal(s.node.Self(), generation, last, data),
 	}
-	s.forwarder.Describe(manifest)
-	return manifest
+	s.forwarder.Describe(manifest, afterChange || s.sharesAfterChange(generation))
+	s.flow.announce(lanes, manifest)
+}
+
+// sharesAfterChange reports whether another source may have sent packets of a generation
+// under an earlier plan. Those can be screened only if all sources give fingerprints.
+func (s *source) sharesAfterChange(generation uint32) bool {
+	if len(s.flow.Spec().Sources) == 1 || s.forwarder.Plan.Epoch == 1 {
+		return false
+	}
+	return slices.ContainsFunc(s.forwarder.Progress, func(p forward.Progress) bool { return generation-p.Resumed < forward.Window })
+}
+
+// repeatEnd tells the new members of a lane that this source has ended, while other sources go on.
+func (s *source) repeatEnd(lane int) {
+	w := &s.windows[lane]
+	if !s.closed || w.toldEnd || w.next < s.end() || !s.forwarder.Progress[lane].HasPlan {
+		return
+	}
+	w.toldEnd = true
+	s.flow.announce(s.forwarder.Lanes[lane:lane+1], &frame.Manifest{Round: s.forwarder.Round(s.end() - 1), Last: true})
 }
 
 // payloads yields this source's pieces of a generation, each with its column.

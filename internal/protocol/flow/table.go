@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -19,15 +20,16 @@ const maxEarly = 64
 type Table struct {
 	// Grace is how long a lead waits for a path when there is none.
 	Grace time.Duration
-	// Seen, if set, reports whether the node has joined a flow before, also before a restart.
-	Seen func(frame.Flow) bool
+	// Recall, if set, returns the highest order of a lead's flows that the node joined before it restarted, or 0.
+	Recall func(lead frame.NodeID) uint64
 	// Hunt is told of each frame that a source's fingerprints show to be polluted.
 	Hunt func(g *forward.Generation, header *frame.Header)
 
-	node  *local.Node
-	store forward.Store
-	flows []*Flow // the one that sent last comes last
-	early []earlyNotice
+	node      *local.Node
+	store     forward.Store
+	flows     []*Flow // the one that sent last comes last
+	early     []earlyNotice
+	histories map[frame.NodeID]*history
 }
 
 // earlyNotice overtook the plan that it belongs to.
@@ -37,7 +39,9 @@ type earlyNotice struct {
 }
 
 // NewTable returns a table with no flows.
-func NewTable(node *local.Node) *Table { return &Table{node: node} }
+func NewTable(node *local.Node) *Table {
+	return &Table{node: node, histories: map[frame.NodeID]*history{}}
+}
 
 // All returns the flows. The table owns the slice.
 func (t *Table) All() []*Flow { return t.flows }
@@ -62,10 +66,10 @@ func (t *Table) Open(spec frame.Flow) (*Flow, error) {
 	if f == nil {
 		f = t.add(spec)
 	}
-	if f == nil || f.source != nil {
+	if f == nil || f.source != nil || !f.Spec().Equal(&spec) {
 		return nil, errors.New("the flow is open already, or there are too many")
 	}
-	f.source = &source{node: t.node, flow: f, forwarder: f.Forwarder, index: index}
+	f.source = newSource(f, index)
 	f.Forwarder.BecomeSource(index)
 	if index == 0 {
 		f.lead = newLead(f)
@@ -84,7 +88,7 @@ func (t *Table) add(spec frame.Flow) *Flow {
 	return f
 }
 
-// TakeNotice handles a plan, a manifest, an acknowledgement or a stall notice.
+// TakeNotice handles a plan, and the notices that follow from it.
 func (t *Table) TakeNotice(origin frame.NodeID, notice frame.Notice) {
 	switch notice := notice.(type) {
 	case *frame.Plan:
@@ -98,8 +102,12 @@ func (t *Table) TakeNotice(origin frame.NodeID, notice frame.Notice) {
 			f.takeAck(origin, notice)
 		}
 	case *frame.Stall:
-		if f := t.underPlan(origin, notice, notice.Round); f != nil && f.lead != nil {
-			f.lead.takeStall(origin, notice)
+		if f := t.underPlan(origin, notice, notice.Round); f != nil {
+			f.takeStall(origin, notice)
+		}
+	case *frame.Echo:
+		if f := t.Find(notice.Flow); f != nil {
+			f.takeEcho(origin, notice)
 		}
 	}
 }
@@ -131,6 +139,10 @@ func (t *Table) takePlan(origin frame.NodeID, plan *frame.Plan) {
 	if f == nil {
 		return
 	}
+	// All that a flow keeps is sized by its sources and receivers, so another with the same ID must not touch it.
+	if !f.Spec().Equal(&plan.Flow) {
+		return
+	}
 	// A replayed plan must not undo a later one.
 	if plan.Epoch <= f.Forwarder.Plan.Epoch {
 		return
@@ -146,10 +158,10 @@ func (t *Table) takePlan(origin frame.NodeID, plan *frame.Plan) {
 // Reclaim frees the memory of retired generations. It must not be called in the midst of a frame.
 func (t *Table) Reclaim() { t.store.Reclaim() }
 
-// CheckStalls acts on the flows whose time has run out.
-func (t *Table) CheckStalls() {
+// Tend does the work of the flows whose time has come, other than sending.
+func (t *Table) Tend() {
 	for _, f := range t.flows {
-		f.checkStall()
+		f.tend()
 	}
 }
 
@@ -162,25 +174,37 @@ func (t *Table) Transmit() ([]byte, frame.Class) {
 	}
 	for i, f := range t.flows {
 		if wire, class := f.Forwarder.Transmit(); wire != nil {
-			t.flows = append(slices.Delete(t.flows, i, i+1), f)
+			t.sendBack(i)
 			return wire, class
 		}
 	}
 	return nil, frame.NoFrame
 }
 
-// Wake returns the time from which CheckStalls or Transmit has work.
+// Wake returns the time from which Tend or Transmit has work.
 func (t *Table) Wake() time.Duration {
 	wake := local.Never
 	for _, f := range t.flows {
-		wake = min(wake, f.stallWake(), f.Forwarder.Wake())
+		wake = min(wake, f.wake(), f.Forwarder.Wake())
 	}
 	return wake
 }
 
-// HasEnd reports whether a node is a source or a receiver of one of the flows.
-func (t *Table) HasEnd(node frame.NodeID) bool {
-	return slices.ContainsFunc(t.flows, func(f *Flow) bool { return f.Spec().HasEnd(node) })
+// sendBack ends the turn of a flow, and of its lead: all of that lead's flows move to the back,
+// this one last. So a lead gets the same share of the air however many flows it opens.
+func (t *Table) sendBack(at int) {
+	sent := t.flows[at]
+	t.flows = append(slices.Delete(t.flows, at, at+1), sent)
+	slices.SortStableFunc(t.flows, func(a, b *Flow) int {
+		return cmp.Compare(sameLead(a, sent), sameLead(b, sent))
+	})
+}
+
+func sameLead(a, b *Flow) int {
+	if a.Spec().Lead() == b.Spec().Lead() {
+		return 1
+	}
+	return 0
 }
 
 // Peers yields the nodes next to this one on the paths of the flows that are under way, some more than once.

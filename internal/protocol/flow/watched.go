@@ -54,7 +54,7 @@ func (t *Table) Disputed(accuser, relay frame.NodeID) {
 			continue
 		}
 		hasBoth := f.Forwarder.HasMember(accuser)
-		if hasBoth && accuser == t.node.Self() {
+		if _, avoids := t.node.Ledger.Avoids(t.node.Self(), relay); avoids && accuser == t.node.Self() && hasBoth {
 			f.Forwarder.Paused = true
 		}
 		if f.lead != nil && (hasBoth || t.node.Ledger.Witnessed(relay)) {

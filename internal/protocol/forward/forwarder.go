@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/local"
 	"example.com/awdog/internal/protocol/route"
@@ -19,6 +20,9 @@ import (
 
 // Window is how many generations a source may have in flight. All nodes must agree on it.
 const Window = 8
+
+// GenerationSize is the most packets in a generation.
+const GenerationSize = rlnc.Columns
 
 // Owner is the rest of a node's part in a flow.
 type Owner interface {
@@ -52,10 +56,11 @@ type Forwarder struct {
 	store *Store
 	owner Owner
 
-	sourceIndex int // of this node among the flow's sources, or -1
-	screenKey   frame.Key
-	ends        []int64       // each source's last generation, or -1 until that is known
-	generations []*Generation // in order; confirmed ones stay for a while, for challenges
+	sourceIndex  int // of this node among the flow's sources, or -1
+	screenKey    frame.Key
+	ends         []int64       // each source's last generation, or -1 until that is known
+	generations  []*Generation // in order; confirmed ones stay for a while, for challenges
+	retiredBelow uint32        // a generation below this may have had an earlier record
 	// restarts has, for each member that restarted, the last plan for whose frames it cannot answer.
 	restarts map[frame.NodeID]uint32
 }
@@ -63,6 +68,7 @@ type Forwarder struct {
 // Progress is what a receiver has acknowledged.
 type Progress struct {
 	Confirmed uint32 // generations; never falls
+	Resumed   uint32 // what it had confirmed when it took up the current plan
 	HasPlan   bool   // it has acknowledged the current plan
 	Done      bool
 }
@@ -102,6 +108,7 @@ func (f *Forwarder) Adopt(plan *frame.Plan) {
 	for i, lane := range f.Lanes {
 		f.Progress[i].HasPlan = false
 		f.Progress[i].Confirmed = max(f.Progress[i].Confirmed, plan.Base)
+		f.Progress[i].Resumed = f.Progress[i].Confirmed
 		if lane.Has(f.node.Self()) {
 			f.Roles = append(f.Roles, f.newRole(i))
 		}
@@ -147,6 +154,16 @@ func (f *Forwarder) Feeds(parent, child frame.NodeID) bool {
 	return slices.ContainsFunc(f.Lanes, func(lane route.Lane) bool { return lane.Feeds(parent, child) })
 }
 
+// Needs reports whether a generation may be in flight on one of this node's lanes. No source runs
+// further ahead of a receiver, and a member must not make the node keep more.
+func (f *Forwarder) Needs(index uint32) bool {
+	return slices.ContainsFunc(f.Roles, func(r *Role) bool { return f.Progress[r.Index].needs(index) })
+}
+
+func (p Progress) needs(index uint32) bool {
+	return !p.Done && index >= p.Confirmed && index-p.Confirmed < 2*Window
+}
+
 // Base returns the first generation that one of this node's lanes still needs.
 func (f *Forwarder) Base() uint32 {
 	base := f.Plan.Base
@@ -178,20 +195,13 @@ func (f *Forwarder) open(index uint32) *Generation {
 	if g := f.Find(index); g != nil {
 		return g
 	}
-	if len(f.Roles) == 0 {
-		return nil
-	}
-	// A retired generation stays so. A new record of it would lack the frames that the node
-	// sent, and an honest child that cites those would seem to have made them up.
-	base := f.Base()
-	if index < base {
-		return nil
-	}
-	// No source runs so far ahead, and a member must not make the node keep more.
-	if index-base >= 2*Window {
+	if !f.Needs(index) {
 		return nil
 	}
 	g, at := newGeneration(f, index), 0
+	// A lane that is behind can need a retired generation again. The new record lacks the frames
+	// that the node sent before, and an honest child that cites those must not seem to make them up.
+	g.purged = index < f.retiredBelow
 	for at < len(f.generations) && f.generations[at].Index < index {
 		at++
 	}
@@ -199,17 +209,27 @@ func (f *Forwarder) open(index uint32) *Generation {
 	return g
 }
 
-// Retire lets go of the generations that were confirmed a window ago.
+// Retire lets go of the generations that no lane needs, or has confirmed within the last window.
 func (f *Forwarder) Retire() {
-	base := f.Base()
 	f.generations = slices.DeleteFunc(f.generations, func(g *Generation) bool {
-		old := g.Index < base && base-g.Index > Window
-		if old {
-			f.store.retired = append(f.store.retired, g)
+		recent := func(p Progress) bool {
+			return int64(p.Confirmed)-int64(g.Index) <= Window && g.Index < p.Confirmed+2*Window
 		}
-		return old
+		// A node that a plan has dropped still answers for its frames.
+		if len(f.Roles) == 0 && recent(Progress{Confirmed: f.Plan.Base}) {
+			return false
+		}
+		if slices.ContainsFunc(f.Roles, func(r *Role) bool { return recent(f.Progress[r.Index]) }) {
+			return false
+		}
+		f.retiredBelow = max(f.retiredBelow, g.Index+1)
+		f.store.retired = append(f.store.retired, g)
+		return true
 	})
 }
+
+// Generations returns those that the node keeps, in order.
+func (f *Forwarder) Generations() []*Generation { return slices.Clone(f.generations) }
 
 // HasFrames reports whether the node keeps any frames of the flow.
 func (f *Forwarder) HasFrames() bool { return f.generations != nil }

@@ -29,7 +29,7 @@ func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 	}
 	id, g := header.ID(), f.Find(header.Generation)
 	// This spares the signature of a frame whose generation is long gone.
-	if g == nil && header.Generation < f.Base() {
+	if g == nil && !f.Needs(header.Generation) {
 		return Arrival{}, false
 	}
 	var earlier *trust.Copy
@@ -90,7 +90,7 @@ func (a Arrival) Use() {
 	if !heard.Exact {
 		return
 	}
-	if g.Index < g.Flow.Base() {
+	if !g.Flow.Needs(g.Index) {
 		return
 	}
 	heard.input = input{id: a.id, header: &heard.Header, packet: heard.Packet}

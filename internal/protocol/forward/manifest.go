@@ -13,22 +13,26 @@ func (f *Forwarder) Fits(source int, manifest *frame.Manifest) bool {
 	if int64(manifest.Length) > int64(columns*f.node.Format.PayloadSize()) {
 		return false
 	}
-	packets := f.packets(int(manifest.Length))
+	packets := f.Packets(int(manifest.Length))
 	if f.Plan.Mode == frame.Plain {
 		return len(manifest.Digests) == packets
 	}
 	return len(manifest.Fingerprints) == 0 || len(manifest.Fingerprints) == packets
 }
 
-// packets returns how many it takes to carry length bytes.
-func (f *Forwarder) packets(length int) int {
+// Packets returns how many it takes to carry length bytes.
+func (f *Forwarder) Packets(length int) int {
 	payload := f.node.Format.PayloadSize()
 	return (length + payload - 1) / payload
 }
 
 // AddManifest files a manifest that Fits, and reports whether it is news. [Forwarder.Screen] then acts on it.
 func (f *Forwarder) AddManifest(source int, manifest *frame.Manifest) bool {
-	if manifest.Last {
+	// A source ends once. What it signs beyond that must not count as the end of another source.
+	if f.endedBefore(source, manifest.Generation) {
+		return false
+	}
+	if manifest.Last && f.ends[source] < 0 {
 		f.ends[source] = int64(manifest.Generation)
 	}
 	g := f.open(manifest.Generation)
@@ -48,16 +52,22 @@ func (f *Forwarder) Screen() {
 	}
 }
 
-// Holding returns the sources whose manifest of a generation is here, and those all of whose packets are.
-func (f *Forwarder) Holding(generation uint32) (manifests, packets frame.Set) {
+// Holding returns the sources whose manifest of a generation is here, and those all of whose packets
+// are here or, as far as this node has been told, further along a lane.
+func (f *Forwarder) Holding(lane int, generation uint32) (manifests, packets frame.Set) {
 	g := f.Find(generation)
 	for source := range f.ends {
 		if f.endedBefore(source, generation) || g != nil && g.Manifests[source] != nil {
 			manifests.Add(source)
 		}
 	}
-	if g != nil && g.ready {
-		packets = g.whole(&g.held)
+	if g == nil || !g.ready {
+		return manifests, 0
+	}
+	for _, s := range g.senders {
+		if s.role.Index == lane {
+			packets = g.whole(s.status())
+		}
 	}
 	return manifests, packets
 }
@@ -67,10 +77,9 @@ func (f *Forwarder) endedBefore(source int, generation uint32) bool {
 }
 
 // Describe adds to a source's own manifest what lets every member screen the packets:
-// their digests under a plain plan, and their fingerprints for a window after a change of plan.
-func (f *Forwarder) Describe(manifest *frame.Manifest) {
+// their digests under a plain plan, and their fingerprints if members may hold some from an earlier plan.
+func (f *Forwarder) Describe(manifest *frame.Manifest, afterChange bool) {
 	generation, plan := manifest.Generation, f.Plan
-	afterChange := plan.Epoch > 1 && generation-plan.Base < Window
 	switch {
 	case plan.Mode == frame.Plain:
 		for _, packet := range f.originals(generation) {

@@ -5,6 +5,7 @@ import (
 
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 // screen reports whether an input is as good as the plan and the manifests can tell.
@@ -56,7 +57,9 @@ func (g *Generation) hasStrayColumns(packet frame.Packet) bool {
 // or only its sender's own data. Anything else could not be checked by anyone.
 func (g *Generation) citesOnlyParents(in *input) bool {
 	if len(in.header.Inputs) > 0 {
-		return !slices.ContainsFunc(in.header.Inputs, func(c frame.Citation) bool { return !g.Flow.Feeds(c.Sender, in.header.Sender) })
+		return !slices.ContainsFunc(in.header.Inputs, func(c frame.Citation) bool {
+			return !slices.ContainsFunc(g.Flow.Lanes, func(lane route.Lane) bool { return lane.MayFeed(c.Sender, in.header.Sender) })
+		})
 	}
 	source := slices.Index(g.Flow.Plan.Flow.Sources, in.header.Sender)
 	if source < 0 {

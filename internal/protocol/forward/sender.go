@@ -55,7 +55,7 @@ type childState struct {
 func newSender(g *Generation, r *Role) *sender {
 	s := &sender{node: g.node, generation: g, role: r, children: make([]childState, len(r.children))}
 	// A child may have kept any of the packets from the plan before.
-	if plan := g.Flow.Plan; plan.Epoch > 1 && g.Index-plan.Base < Window {
+	if g.Flow.Plan.Epoch > 1 && g.Index-g.Flow.Progress[r.Index].Resumed < Window {
 		for i := range s.children {
 			s.children[i].unreported = rlnc.Columns
 		}
@@ -76,6 +76,10 @@ func (s *sender) mixes() bool { return s.generation.Flow.Plan.Mode.Mixes() }
 // pending reports whether there is something to send, now or after a wait.
 func (s *sender) pending() bool {
 	if s.need() == 0 || len(s.children) == 0 || !s.generation.ready || s.confirmed() {
+		return false
+	}
+	// The generation is here for another lane, which is further on.
+	if p := s.generation.Flow.Progress[s.role.Index]; p.Done || s.generation.Index-p.Confirmed >= Window {
 		return false
 	}
 	// Children that never acknowledge must not keep the node on the air.

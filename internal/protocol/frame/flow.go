@@ -23,6 +23,11 @@ func (f *Flow) ID() FlowID {
 	return FlowID(sum[:])
 }
 
+// Equal reports whether two flows are the same. A lead can find two that share an ID.
+func (f *Flow) Equal(other *Flow) bool {
+	return f.Nonce == other.Nonce && slices.Equal(f.Sources, other.Sources) && slices.Equal(f.Receivers, other.Receivers)
+}
+
 // Lead returns the source that plans the route.
 func (f *Flow) Lead() NodeID { return f.Sources[0] }
 
@@ -129,8 +134,8 @@ func (r *Ack) layout(c *codec) {
 	c.require(r.Refusal <= Unwanted)
 }
 
-// Stall tells the lead how far a lane has got at the signer, once it has stood
-// still for long. Its Generation is the first that is not confirmed there.
+// Stall tells the lead how far a lane has got at the signer. Its Generation is the first that is
+// not confirmed there, or the one asked for if that is later. From the lead itself it is that question.
 type Stall struct {
 	Round
 	Lane      uint8

@@ -7,10 +7,16 @@ import "encoding/binary"
 // restarted node which flows it may have been part of.
 type Nonce [16]byte
 
+// interactive is the top bit of the count. The first release leaves it clear.
+const interactive = 1 << 31
+
+// Interactive reports whether the flow's lead traces its stalls by itself, and answers an [Echo].
+func (n Nonce) Interactive() bool { return n.Order()&interactive != 0 }
+
 // NewNonce returns the nonce of the count-th flow since a start.
 func NewNonce(start, count uint32, random [8]byte) (nonce Nonce) {
 	binary.BigEndian.PutUint32(nonce[:], start)
-	binary.BigEndian.PutUint32(nonce[4:], count)
+	binary.BigEndian.PutUint32(nonce[4:], count|interactive)
 	copy(nonce[8:], random[:])
 	return nonce
 }

@@ -1,7 +1,7 @@
 package frame
 
 // Notice is a statement for nodes several hops away: a *Plan, *Manifest, *Ack,
-// *Stall, *Proof, *Accusation, *Challenge, *Exhibit or *Request.
+// *Stall, *Echo, *Proof, *Accusation, *Challenge, *Exhibit or *Request.
 // Its parts carry its origin's signature.
 type Notice interface {
 	layout
@@ -27,7 +27,9 @@ func UnmarshalNotice(joined []byte) (Notice, error) {
 	case kindAck:
 		notice = new(Ack)
 	case kindStall:
-		notice = new(Stall)
+		if notice = new(Stall); isEcho(joined[1:]) {
+			notice = new(Echo)
+		}
 	case kindRequest:
 		notice = new(Request)
 	case kindProof:

@@ -1,6 +1,6 @@
 package frame
 
-// Mode is how the members of a plan forward. A flow only ever moves down this list.
+// Mode is how the members of a plan forward. A flow in trouble moves down this list.
 type Mode uint8
 
 // The modes.

@@ -39,9 +39,10 @@ type flood struct {
 
 type entry struct {
 	version
-	heard   []frame.Hearing
-	wire    []byte
-	repeats int // left; above 0 exactly while it is in the queue
+	heard     []frame.Hearing
+	wire      []byte
+	settledAt time.Duration
+	repeats   int // left; above 0 exactly while it is in the queue
 
 	taken, restarts, corrected reliable.Allowance
 }
@@ -62,12 +63,16 @@ func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *fr
 	case !control.Authentic(t.Roster):
 	// One beyond the allowance is left until it comes again.
 	case known == nil || known.taken.Spend(now, othersSlack*ownBurst, ownRefill*t.interval/othersSlack):
-		// A restart excuses a node and delays others' sending, so only so many are believed.
-		if known == nil || number.start > known.start && known.restarts.Spend(now, restartBurst, restartRefill*t.interval) {
+		// A restart excuses a node and delays transfers to it, so only so many are believed.
+		started := known == nil || number.start > known.start && known.restarts.Spend(now, restartBurst, restartRefill*t.interval)
+		if started {
 			t.changes = append(t.changes, Change{control.Signer, Started, advert.Start})
 			t.settledAt = now + settleTime*t.interval
 		}
 		t.store(control, advert)
+		if started {
+			t.entries[control.Signer].settledAt = t.settledAt
+		}
 	}
 }
 
@@ -75,6 +80,7 @@ func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *fr
 func (t *Table) Renumber(now time.Duration, start uint32) {
 	t.Start, t.issued, t.issuing, t.reviewAt = start, 0, reliable.Allowance{}, now
 	t.eager, t.probeAt, t.settledAt = eagerProbes, now, now+settleTime*t.interval
+	t.ownSettledAt = t.settledAt
 }
 
 // review issues a new advert if the links have changed, and gives an old one its turn.

@@ -42,7 +42,8 @@ func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard) {
 		return
 	}
 	// A replayed probe must not make a link look better, or alive.
-	if m != nil && !number.after(m.newest) {
+	// But a node that lost its count of starts must not be shut out by the probes of a higher one.
+	if m != nil && !number.after(m.newest) && (number.start == m.newest.start || !m.silent(now, t.interval)) {
 		return
 	}
 	if !header.Authentic(t.Roster) {

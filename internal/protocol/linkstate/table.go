@@ -59,10 +59,10 @@ type Table struct {
 	// Graph is kept up to date in place, so that others can share it.
 	Graph route.Graph
 
-	interval  time.Duration
-	random    *rand.Rand
-	settledAt time.Duration
-	changes   []Change
+	interval                time.Duration
+	random                  *rand.Rand
+	settledAt, ownSettledAt time.Duration
+	changes                 []Change
 
 	prober
 	flood
@@ -79,6 +79,7 @@ func New(config Config) *Table {
 		flood:    flood{entries: make(map[frame.NodeID]*entry)},
 	}
 	t.settledAt = settleTime * t.interval
+	t.ownSettledAt = t.settledAt
 	return t
 }
 
@@ -104,6 +105,17 @@ func (t *Table) Wake() time.Duration {
 
 // SettledAt returns when the links of the latest node to appear should be known.
 func (t *Table) SettledAt() time.Duration { return t.settledAt }
+
+// SettledFor returns when the links of one node should be known, after its latest start.
+func (t *Table) SettledFor(node frame.NodeID) time.Duration {
+	if node == t.Identity.ID {
+		return t.ownSettledAt
+	}
+	if e := t.entries[node]; e != nil {
+		return e.settledAt
+	}
+	return 0
+}
 
 // Changes returns what has happened since the last call.
 func (t *Table) Changes() []Change {

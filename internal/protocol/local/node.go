@@ -3,6 +3,7 @@
 package local
 
 import (
+	"io"
 	"math/rand/v2"
 	"time"
 
@@ -29,6 +30,7 @@ type Node struct {
 	Graph     route.Graph
 	Format    *frame.Format
 	Slot      time.Duration // the time that the node takes to send a full frame
+	Turns     float64       // how many slots each frame of a hop takes, with the turns of the nodes around it
 	Defence   trust.Defence
 	CheckRate float64 // the share of generations in which the node watches
 
@@ -38,6 +40,7 @@ type Node struct {
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier
 	Random  *rand.Rand
+	Secrets io.Reader // of the random bytes that others must not guess
 
 	entropy    *rand.ChaCha8
 	replySlots int
@@ -68,6 +71,13 @@ func (n *Node) Fill(bytes []byte) {
 	_, _ = n.entropy.Read(bytes) // It never fails.
 }
 
+// FillSecret overwrites bytes with ones that nobody can guess.
+func (n *Node) FillSecret(bytes []byte) {
+	if _, err := io.ReadFull(n.Secrets, bytes); err != nil {
+		panic(err) // Neither crypto/rand nor a simulation's generator ever fails.
+	}
+}
+
 // Encode signs a message, and returns its frame.
 func (n *Node) Encode(message frame.Message) []byte {
 	return n.Format.EncodeControl(frame.NewControl(n.Identity, message))
@@ -76,6 +86,15 @@ func (n *Node) Encode(message frame.Message) []byte {
 // RouteAround returns a route for a notice that passes neither the relay nor any convicted node.
 func (n *Node) RouteAround(relay frame.NodeID, targets []frame.NodeID) frame.Tree {
 	return n.Graph.Tree(n.Self(), targets, func(node frame.NodeID) bool { return node == relay || n.Ledger.Convicted(node) })
+}
+
+// RouteTo returns a route to one node around a relay, or else through it.
+// An accused relay may be honest, and then the accusation still arrives.
+func (n *Node) RouteTo(target, relay frame.NodeID) frame.Tree {
+	if tree := n.RouteAround(relay, []frame.NodeID{target}); len(tree) > 0 {
+		return tree
+	}
+	return n.Graph.Tree(n.Self(), []frame.NodeID{target}, n.Ledger.Convicted)
 }
 
 // Emit queues an event for the driver.

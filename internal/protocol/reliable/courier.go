@@ -1,5 +1,9 @@
 // Package reliable carries notices over lossy links. Each hop of a notice's tree
 // repeats a part until its children have signed for it, and no hop can change one.
+//
+// Parts go ahead of data, and a child that never signs makes its parent repeat them. So each
+// part is charged to the account of the node for whose sake it is sent, and an account
+// gets only a small share of the air.
 package reliable
 
 import (
@@ -14,16 +18,21 @@ import (
 // Never is later than any time.
 const Never = time.Duration(math.MaxInt64)
 
-// Tuning.
 const (
-	persistence    = 14   // a hop fails with probability e^-persistence
-	maxTries       = 4096 // of one part, however bad the link
-	maxWaiting     = 2048 // parts to pass on
-	maxPerOrigin   = 256  // of those, so that no origin crowds out the others
-	maxOwed        = 256
-	maxAssembling  = 64  // notices of which some parts are missing
-	strangerBurst  = 64  // parts from an origin that is not regular
-	strangerRefill = 128 // reply times, for each further one
+	persistence = 14   // a hop fails with probability e^-persistence
+	maxTries    = 1024 // of one part, however bad the link
+	// After this many times the tries that its link should take, a part waits twice as long
+	// each time, up to maxBackoff reply times. So it outlasts a short outage.
+	promptTries = 5
+	maxBackoff  = 16
+
+	accountShare = 8  // an account gets one part in so many of the node's air time,
+	accountBurst = 32 // beyond a burst of this many full frames
+
+	maxWaiting    = 2048 // parts to pass on
+	maxPerAccount = 256  // of those, so that no account crowds out the others
+	maxOwed       = 256
+	maxAssembling = 64 // notices of which some parts are missing
 )
 
 // Config is what a courier needs of its node.
@@ -32,84 +41,100 @@ type Config struct {
 	Roster    frame.Roster
 	Format    *frame.Format
 	Graph     route.Graph
+	Slot      time.Duration // the air time of a full frame
 	ReplyTime time.Duration // how long a neighbour may take to answer
 	Serial    uint64        // of this node's next part
-	// Regular reports whether an origin has steady business through this node.
-	// The parts of any other are passed on only up to an allowance.
-	Regular func(origin frame.NodeID) bool
+	// Muted, if set, reports whether an origin's notices are neither taken nor passed on.
+	Muted func(origin frame.NodeID) bool
 }
 
 // Courier is one node's share in carrying notices.
 type Courier struct {
 	Config
-	waiting []*parcel
-	owed    []frame.PartID // receipts to send
-	origins map[frame.NodeID]*correspondent
-	pieces  assembler
+	waiting  []*parcel
+	owed     []frame.PartID // receipts to send
+	seen     map[frame.NodeID]*history
+	accounts map[frame.NodeID]*account
+	pieces   assembler
 }
 
-// correspondent is what a courier remembers of one origin.
-type correspondent struct {
-	seen   window
-	passed Allowance
-	muted  bool
+// account is the work that a courier does for one node's sake.
+type account struct {
+	waiting int
+	paidAt  time.Duration // when the air that it has had is within its share
 }
 
 // parcel is a part that some children have yet to sign for.
 type parcel struct {
 	id       frame.PartID
+	account  *account
 	wire     []byte
 	children []frame.NodeID
 	tries    int // left
+	prompt   int // of those, before it backs off
+	backoff  time.Duration
 	due      time.Duration
 }
 
 // New returns a courier with nothing to carry.
 func New(config Config) *Courier {
-	return &Courier{Config: config, origins: make(map[frame.NodeID]*correspondent)}
+	return &Courier{Config: config, seen: map[frame.NodeID]*history{}, accounts: map[frame.NodeID]*account{}}
 }
 
-// Post sends a notice from this node along a tree.
+// Post sends a notice from this node along a tree. It is charged to the tree's last node,
+// so that answers to one node cannot hold up the notices for another.
 func (c *Courier) Post(notice frame.Notice, tree frame.Tree) {
 	if len(tree) == 0 {
 		return
 	}
 	_, children, _ := tree.Place(c.Identity.ID, c.Identity.ID)
+	payer := c.accountOf(tree[len(tree)-1].Node)
 	for _, part := range c.Format.Split(notice, tree, c.Serial) {
 		c.Serial++
-		if c.hasRoom(c.Identity.ID) {
-			c.enqueue(*frame.NewControl(c.Identity, part), part, children)
+		if c.hasRoom(payer) {
+			c.enqueue(payer, *frame.NewControl(c.Identity, part), part, children)
 		}
 	}
 }
 
-// Mute stops taking and passing on an origin's notices, or starts again.
-func (c *Courier) Mute(origin frame.NodeID, muted bool) {
-	c.correspondent(origin).muted = muted
-	c.waiting = slices.DeleteFunc(c.waiting, func(p *parcel) bool { return muted && p.id.Origin == origin })
-}
+// Forget lets an origin with a new key start its serials over.
+func (c *Courier) Forget(origin frame.NodeID) { delete(c.seen, origin) }
+
+func (c *Courier) muted(origin frame.NodeID) bool { return c.Muted != nil && c.Muted(origin) }
 
 // TakePart handles a part from the air, and returns the notice that it completes, if any.
-func (c *Courier) TakePart(now time.Duration, control *frame.Control, part *frame.Part) frame.Notice {
+func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notice {
 	origin := control.Signer
 	parent, children, on := part.Tree.Place(origin, c.Identity.ID)
-	if !on || origin == c.Identity.ID || !control.Authentic(c.Roster) {
+	if !on || origin == c.Identity.ID {
 		return nil
 	}
-	from := c.correspondent(origin)
-	fresh := !from.seen.has(part.Serial)
-	if from.muted || fresh && len(children) > 0 && !c.accepts(now, origin) {
-		return nil // without a receipt, the parent tries again
+	if c.muted(origin) {
+		return nil
+	}
+	// All that acts on a notice takes its origin's word for it.
+	if !control.Authentic(c.Roster) {
+		return nil
+	}
+	if c.seen[origin] == nil {
+		c.seen[origin] = new(history)
+	}
+	seen, payer := c.seen[origin], c.accountOf(origin)
+	fresh := !seen.has(part.Serial)
+	// Without a receipt, the parent tries again when there may be room.
+	if fresh && len(children) > 0 && !c.hasRoom(payer) {
+		return nil
 	}
 	id := frame.PartID{Origin: origin, Serial: part.Serial}
 	if control.Via == parent && len(c.owed) < maxOwed && !slices.Contains(c.owed, id) {
 		c.owed = append(c.owed, id)
 	}
+	// A notice counts once, however often it is replayed.
 	if !fresh {
 		return nil
 	}
-	from.seen.add(part.Serial)
-	c.enqueue(*control, part, children)
+	seen.add(part.Serial)
+	c.enqueue(payer, *control, part, children)
 	return c.pieces.add(origin, part)
 }
 
@@ -118,14 +143,29 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
 	answers := func(p *parcel) bool {
 		return slices.Contains(p.children, control.Signer) && slices.Contains(receipt.Parts, p.id)
 	}
-	if !slices.ContainsFunc(c.waiting, answers) || !control.Authentic(c.Roster) {
+	if !slices.ContainsFunc(c.waiting, answers) {
 		return
 	}
-	c.waiting = slices.DeleteFunc(c.waiting, func(p *parcel) bool {
+	// A forged receipt would stop a notice short.
+	if !control.Authentic(c.Roster) {
+		return
+	}
+	for _, p := range c.waiting {
 		if answers(p) {
 			p.children = slices.DeleteFunc(p.children, func(child frame.NodeID) bool { return child == control.Signer })
 		}
-		return len(p.children) == 0
+	}
+	c.sweep()
+}
+
+// sweep drops the parcels that need no further try.
+func (c *Courier) sweep() {
+	c.waiting = slices.DeleteFunc(c.waiting, func(p *parcel) bool {
+		done := len(p.children) == 0 || p.tries == 0 || c.muted(p.id.Origin)
+		if done {
+			p.account.waiting--
+		}
+		return done
 	})
 }
 
@@ -136,17 +176,29 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 		c.owed = slices.Delete(c.owed, 0, count)
 		return wire
 	}
-	for i, p := range c.waiting {
-		if p.due > now {
-			continue
+	c.sweep()
+	// The part that has waited longest goes first, so new ones are not stuck behind repeats.
+	var next *parcel
+	for _, p := range c.waiting {
+		if c.sendAt(p) <= now && (next == nil || p.due < next.due) {
+			next = p
 		}
-		p.due = now + c.ReplyTime
-		if p.tries--; p.tries == 0 {
-			c.waiting = slices.Delete(c.waiting, i, i+1)
-		}
-		return p.wire
 	}
-	return nil
+	if next == nil {
+		return nil
+	}
+	next.tries, next.prompt = next.tries-1, next.prompt-1
+	if next.prompt < 0 {
+		next.backoff = min(2*next.backoff, maxBackoff)
+	}
+	next.due = now + next.backoff*c.ReplyTime
+	next.account.paidAt = max(next.account.paidAt, now) + accountShare*c.Slot*time.Duration(len(next.wire))/frame.Size
+	c.sweep()
+	return next.wire
+}
+
+func (c *Courier) sendAt(p *parcel) time.Duration {
+	return max(p.due, p.account.paidAt-accountBurst*accountShare*c.Slot)
 }
 
 // Wake returns the time at which Transmit next has something to send.
@@ -156,33 +208,23 @@ func (c *Courier) Wake() time.Duration {
 	}
 	wake := Never
 	for _, p := range c.waiting {
-		wake = min(wake, p.due)
+		wake = min(wake, c.sendAt(p))
 	}
 	return wake
 }
 
-func (c *Courier) correspondent(origin frame.NodeID) *correspondent {
-	if c.origins[origin] == nil {
-		c.origins[origin] = new(correspondent)
+func (c *Courier) accountOf(node frame.NodeID) *account {
+	if c.accounts[node] == nil {
+		c.accounts[node] = new(account)
 	}
-	return c.origins[origin]
+	return c.accounts[node]
 }
 
-func (c *Courier) accepts(now time.Duration, origin frame.NodeID) bool {
-	return c.hasRoom(origin) && (c.Regular(origin) || c.correspondent(origin).passed.Spend(now, strangerBurst, strangerRefill*c.ReplyTime))
+func (c *Courier) hasRoom(payer *account) bool {
+	return payer.waiting < maxPerAccount && len(c.waiting) < maxWaiting
 }
 
-func (c *Courier) hasRoom(origin frame.NodeID) bool {
-	count := 0
-	for _, p := range c.waiting {
-		if p.id.Origin == origin {
-			count++
-		}
-	}
-	return count < maxPerOrigin && len(c.waiting) < maxWaiting
-}
-
-func (c *Courier) enqueue(control frame.Control, part *frame.Part, children []frame.NodeID) {
+func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Part, children []frame.NodeID) {
 	var reachable []frame.NodeID
 	worst := 1.0
 	for _, child := range children {
@@ -194,10 +236,10 @@ func (c *Courier) enqueue(control frame.Control, part *frame.Part, children []fr
 		return
 	}
 	control.Via = c.Identity.ID
+	payer.waiting++
 	c.waiting = append(c.waiting, &parcel{
-		id:       frame.PartID{Origin: control.Signer, Serial: part.Serial},
-		wire:     c.Format.EncodeControl(&control),
-		children: reachable,
-		tries:    min(int(persistence*worst), maxTries),
+		id: frame.PartID{Origin: control.Signer, Serial: part.Serial}, account: payer,
+		wire: c.Format.EncodeControl(&control), children: reachable,
+		tries: min(int(persistence*worst), maxTries), prompt: int(promptTries * worst), backoff: 1,
 	})
 }

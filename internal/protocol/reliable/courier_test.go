@@ -28,7 +28,7 @@ var (
 	toTheEnd  = frame.Tree{{Node: 1}, {Node: 2, Parent: 1}}
 )
 
-func newLine(quality float64, regular bool) *line {
+func newLine(quality float64) *line {
 	l := &line{quality: quality, random: rand.New(rand.NewPCG(1, 1))}
 	link := func(to frame.NodeID) route.Link { return route.Link{To: to, Control: quality} }
 	roster := make(frame.Keys, 3)
@@ -36,9 +36,8 @@ func newLine(quality float64, regular bool) *line {
 		key := ed25519.NewKeyFromSeed(slices.Repeat([]byte{byte(id)}, ed25519.SeedSize))
 		roster[id] = key.Public().(ed25519.PublicKey)
 		l.couriers = append(l.couriers, reliable.New(reliable.Config{
-			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, ReplyTime: 8,
-			Graph:   route.Graph{{link(1)}, {link(0), link(2)}, {link(1)}},
-			Regular: func(frame.NodeID) bool { return regular },
+			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, Slot: 1, ReplyTime: 8,
+			Graph: route.Graph{{link(1)}, {link(0), link(2)}, {link(1)}},
 		}))
 	}
 	return l
@@ -51,7 +50,7 @@ func (l *line) hear(node int, wire []byte) {
 		l.couriers[node].TakeReceipt(control, message)
 	case *frame.Part:
 		l.parts = append(l.parts, wire)
-		if notice := l.couriers[node].TakePart(l.now, control, message); notice != nil {
+		if notice := l.couriers[node].TakePart(control, message); notice != nil {
 			l.arrived[node] = append(l.arrived[node], notice)
 		}
 	}
@@ -71,7 +70,7 @@ func (l *line) run() {
 }
 
 func TestALongNoticeCrossesBadLinksOnceAndWhole(t *testing.T) {
-	l := newLine(0.2, true)
+	l := newLine(0.2)
 	notice := &frame.Exhibit{Data: frame.Data{Packet: make(frame.Packet, 1400)}}
 	l.couriers[0].Post(notice, toTheEnd)
 	l.run()
@@ -84,7 +83,7 @@ func TestALongNoticeCrossesBadLinksOnceAndWhole(t *testing.T) {
 }
 
 func TestAReplayStaysOldAfterManyNewerParts(t *testing.T) {
-	l := newLine(1, true)
+	l := newLine(1)
 	const count = 1100
 	for range count {
 		l.couriers[0].Post(&frame.Request{}, toTheEnd[:1])
@@ -98,21 +97,52 @@ func TestAReplayStaysOldAfterManyNewerParts(t *testing.T) {
 	}
 }
 
-func TestAFloodFromAStrangerOrAMutedNodeIsNotPassedOn(t *testing.T) {
-	for _, muted := range []bool{false, true} {
-		l := newLine(1, false)
-		for range 200 {
-			l.couriers[0].Post(&frame.Accusation{Grounds: frame.Inference}, toTheEnd)
-		}
-		l.couriers[1].Mute(0, muted)
-		if l.run(); len(l.arrived[2]) > 70 || muted != (len(l.arrived[2]) == 0) {
-			t.Errorf("muted %v: %d were passed on", muted, len(l.arrived[2]))
-		}
+func TestAMutedNodesNoticesAreNotPassedOn(t *testing.T) {
+	l := newLine(1)
+	l.couriers[0].Post(&frame.Request{}, toTheEnd)
+	l.couriers[1].Muted = func(origin frame.NodeID) bool { return origin == 0 }
+	if l.run(); len(l.arrived[1])+len(l.arrived[2]) > 0 {
+		t.Errorf("arrived %v", l.arrived)
+	}
+}
+
+func TestAChildThatNeverSignsGetsASmallShareOfTheAir(t *testing.T) {
+	const slot, slots = 1400, 4000
+	l := newLine(0.02)
+	c := l.couriers[1]
+	c.Slot, c.ReplyTime = slot, 8*slot
+	for serial := range uint64(64) {
+		part := &frame.Part{Serial: serial, Count: 1, Tree: toTheEnd, Chunk: make([]byte, 900)}
+		c.TakePart(frame.NewControl(l.couriers[0].Identity, part), part)
+	}
+	sent, now := 0, time.Duration(0)
+	for ; now < slots*slot; now = max(now, c.Wake()) {
+		wire := c.Transmit(now)
+		sent, now = sent+len(wire), now+time.Duration(len(wire))
+	}
+	if share := float64(sent) / float64(now); share < 0.1 || share > 0.14 {
+		t.Errorf("the repeats took %.2f of the air", share)
+	}
+	// The node's own notices do not wait behind them.
+	if c.Post(&frame.Request{}, frame.Tree{{Node: 2}}); len(c.Transmit(now)) > 200 {
+		t.Error("a repeat went first")
+	}
+}
+
+func TestAReplayOfAHigherStartShutsNobodyOut(t *testing.T) {
+	l := newLine(1)
+	for _, start := range []uint64{900, 7, 900} {
+		l.couriers[0].Serial = start << 32
+		l.couriers[0].Post(&frame.Request{Relay: frame.NodeID(start)}, toTheEnd[:1])
+		l.run()
+	}
+	if want := []frame.Notice{&frame.Request{Relay: 900}, &frame.Request{Relay: 7}}; !reflect.DeepEqual(l.arrived[1], want) {
+		t.Errorf("arrived %v", l.arrived[1])
 	}
 }
 
 func TestAReceiptInAnotherNodesNameStopsNothing(t *testing.T) {
-	l := newLine(1, true)
+	l := newLine(1)
 	l.couriers[0].Post(&frame.Request{}, toTheEnd)
 	impostor := frame.Identity{ID: 1, Key: l.couriers[2].Identity.Key}
 	l.hear(0, format.EncodeControl(frame.NewControl(impostor, &frame.Receipt{Parts: []frame.PartID{{}}})))

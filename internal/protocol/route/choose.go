@@ -14,21 +14,20 @@ const (
 	noticeCost = 0.02
 )
 
-// Penalty multiplies the cost of a link: 1 for a trusted one, +Inf for one that must not be used.
+// Penalty is added to the cost of a link: 0 for a trusted one, +Inf for one that must not be used.
 type Penalty func(from, to frame.NodeID) float64
 
 // Choice is the forwarders for one receiver.
 type Choice struct {
 	Tree frame.Tree // rooted at the receiver
 	Cost float64    // of the sources' best paths together, with penalties
-	ETX  float64    // the same without penalties
 }
 
 // Choose returns the best path from each source to the receiver. It adds the nodes
 // beside them whose overhearing saves more than they cost, except the unwelcome
 // ones. It reports false if some source has no path.
 func (g Graph) Choose(sources []frame.NodeID, receiver frame.NodeID, penalty Penalty, unwelcome func(frame.NodeID) bool) (Choice, bool) {
-	found := g.search(receiver, sources, func(near, far frame.NodeID) float64 { return g.ETX(far, near) * penalty(far, near) })
+	found := g.search(receiver, sources, func(near, far frame.NodeID) float64 { return g.ETX(far, near) + penalty(far, near) })
 	var choice Choice
 	chosen := []int{0}
 	for _, source := range sources {
@@ -40,9 +39,6 @@ func (g Graph) Choose(sources []frame.NodeID, receiver frame.NodeID, penalty Pen
 	}
 	if len(chosen) > frame.MaxMembers {
 		return Choice{}, false
-	}
-	for _, at := range chosen[1:] {
-		choice.ETX += g.ETX(found.nodes[at].node, found.nodes[at].parent)
 	}
 	choice.Tree = found.tree(g.widen(found, chosen, sources, unwelcome))
 	return choice, true
@@ -60,7 +56,7 @@ func Barring(avoid func(frame.NodeID) bool) Penalty {
 		if avoid(from) || avoid(to) {
 			return math.Inf(1)
 		}
-		return 1
+		return 0
 	}
 }
 

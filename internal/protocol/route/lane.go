@@ -60,6 +60,16 @@ func (l Lane) Feeds(parent, child frame.NodeID) bool {
 	return l.Covers(child, parent) && l.graph.Carries(parent, child)
 }
 
+// MayFeed is Feeds for two other nodes, whose links this one may know less well than they do.
+// It takes the plan's word for a next hop, and for a node of which it knows no links.
+func (l Lane) MayFeed(parent, child frame.NodeID) bool {
+	if !l.Covers(child, parent) {
+		return false
+	}
+	unknown := len(l.graph.From(parent)) == 0 || len(l.graph.From(child)) == 0
+	return l.Next(parent) == child || unknown || l.graph.Carries(parent, child)
+}
+
 // Along returns the route of a notice from origin over the lanes' own links: to
 // all of their nodes, or only to those given. A relay that drops notices then
 // breaks the flow at a link of its own.

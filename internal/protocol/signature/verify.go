@@ -101,3 +101,9 @@ func negatedMultiples(key publicKey) *multiples {
 	}
 	return newMultiples(point.Negate(point))
 }
+
+// Forgeable reports whether anybody can sign for a key, as for one of all zeros. That is so for the points of small order.
+func Forgeable(key ed25519.PublicKey) bool {
+	point, err := new(edwards25519.Point).SetBytes(key)
+	return err == nil && point.MultByCofactor(point).Equal(edwards25519.NewIdentityPoint()) == 1
+}

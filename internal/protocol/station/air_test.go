@@ -3,6 +3,7 @@ package station_test
 import (
 	"bytes"
 	"crypto/ed25519"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -85,7 +86,7 @@ func newAir(t testing.TB, links string, defence trust.Defence) *air {
 		slices.SortFunc(links, func(x, y route.Link) int { return int(x.To) - int(y.To) })
 		config := station.Config{
 			Identity: identities[i], Roster: roster[:len(a.graph)], Graph: a.graph, Format: format,
-			Rate: rate, Defence: defence, Alpha: 1e-6, CheckRate: 1, Seed: [32]byte{1: byte(i)},
+			Rate: rate, Defence: defence, Alpha: 1e-6, CheckRate: 1, Seed: [32]byte{1: byte(i)}, Secrets: rand.NewChaCha8([32]byte{byte(i)}),
 		}
 		node := must(station.New(config))
 		a.configs = append(a.configs, config)

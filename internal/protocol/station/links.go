@@ -11,8 +11,10 @@ import (
 const (
 	minLatency = 20 * time.Millisecond // that a host may add to an answer
 	maxLatency = time.Second           // however slow a neighbour claims to be
-	// maxRenumbers is more than a lost state directory explains.
-	maxRenumbers = 2
+	// A lost state directory explains no more renumbering than this. It is not final, since
+	// anybody can replay the adverts of a node's earlier starts.
+	renumberBurst  = 2
+	renumberRefill = time.Minute
 )
 
 // senseLinks makes the station find its links by itself.
@@ -24,7 +26,7 @@ func (s *Station) senseLinks() {
 		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
-	s.node.Graph, s.node.Latency = s.links.Graph, minLatency
+	s.node.Graph, s.node.Latency, s.node.Turns = s.links.Graph, minLatency, 1
 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
@@ -33,6 +35,19 @@ func (s *Station) SettledAt() time.Duration {
 		return 0
 	}
 	return s.links.SettledAt()
+}
+
+// settledFor returns when the links of this node, and of a flow's only receiver, should be known.
+// Nodes that start elsewhere hold up nobody.
+func (s *Station) settledFor(receivers ...frame.NodeID) time.Duration {
+	if s.links == nil {
+		return 0
+	}
+	at := s.links.SettledFor(s.node.Self())
+	if len(receivers) == 1 {
+		at = max(at, s.links.SettledFor(receivers[0]))
+	}
+	return at
 }
 
 func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
@@ -84,11 +99,10 @@ func (s *Station) applyLinkChanges() {
 
 // renumber moves this node's numbers past those of a start that the others remember, or they would ignore it.
 func (s *Station) renumber(start uint32) {
-	if s.renumbers == maxRenumbers {
+	if !s.renumbers.Spend(s.node.Now, renumberBurst, renumberRefill) {
 		s.node.Emit(event.Impersonated{})
 		return
 	}
-	s.renumbers++
 	s.config.Start = start
 	s.links.Renumber(s.node.Now, start)
 	s.node.Courier.Serial = max(s.node.Courier.Serial, FirstSerial(start))

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
-	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/trust"
 )
 
 // This file is what an operator can ask of a station, and tell it.
@@ -26,18 +26,15 @@ func (s *Station) Pardon(now time.Duration, relay frame.NodeID) {
 	s.Excuse(now, relay)
 }
 
-// Rekeyed forgets a node that has a new key, or has left the roster. Its serials
-// may start over, so the courier does, as at a restart.
+// Rekeyed forgets a node that has a new key, or has left the roster. Its numbers may start over.
 func (s *Station) Rekeyed(node frame.NodeID) {
 	if s.links != nil {
 		s.links.Forget(node)
 		s.applyLinkChanges()
 	}
 	s.watch.Forget(node)
-	s.node.Courier = reliable.New(s.node.Courier.Config)
-	for _, relay := range s.node.Ledger.Verdicts() {
-		s.node.Courier.Mute(relay, true)
-	}
+	s.node.Courier.Forget(node)
+	s.flows.Rekeyed(node)
 }
 
 // Graph returns the links as the station knows them. It changes in place.
@@ -79,13 +76,16 @@ func (s *Station) Rating(now time.Duration, neighbour frame.NodeID) float64 {
 	if _, avoided := s.Avoids(neighbour); avoided || s.node.Ledger.Convicted(neighbour) {
 		return 0
 	}
-	return 1 / s.node.Ledger.Penalty(now, s.node.Self(), neighbour)
+	return 1 / (1 + s.node.Ledger.Penalty(now, s.node.Self(), neighbour, s.node.Self()))
 }
 
 // Avoids returns the grounds on which this node avoids another, if it does.
 func (s *Station) Avoids(relay frame.NodeID) (frame.Grounds, bool) {
-	return s.node.Ledger.Accusation(s.node.Self(), relay)
+	return s.node.Ledger.Avoids(s.node.Self(), relay)
 }
 
 // Disputed reports whether some node's accusation of a relay weighs on this node's plans.
 func (s *Station) Disputed(relay frame.NodeID) bool { return s.node.Ledger.Accused(relay) }
+
+// Suspects returns the links at which this node has lately seen data go missing.
+func (s *Station) Suspects(now time.Duration) []trust.Suspect { return s.node.Ledger.Suspects(now) }

@@ -2,7 +2,6 @@ package station
 
 import (
 	"errors"
-	"io"
 	"slices"
 	"time"
 
@@ -16,7 +15,7 @@ const (
 	KeepAlive = 20 * time.Second
 	// fileDelay is how long the data of a file waits for more to fill its generation.
 	fileDelay = 100 * time.Millisecond
-	// maxSettleWaits keeps nodes that restart again and again from holding up a transfer.
+	// maxSettleWaits keeps a receiver that restarts again and again from holding up a transfer.
 	maxSettleWaits = 3
 )
 
@@ -48,7 +47,7 @@ type Outcome struct {
 // Send begins a transfer from this node. In a flow with several sources, each does so
 // with the same nonce. Otherwise the nonce is left zero, and the station picks one.
 func (s *Station) Send(now time.Duration, spec frame.Flow) *Outgoing {
-	s.node.Now = now
+	s.advance(now)
 	o := &Outgoing{station: s, spec: spec, delay: fileDelay, offerAt: now + KeepAlive}
 	s.outgoing = append(s.outgoing, o)
 	o.tend()
@@ -154,16 +153,14 @@ func (o *Outgoing) wake() time.Duration {
 // A plan made sooner would take whichever path was found first.
 func (o *Outgoing) open() {
 	s := o.station
-	if s.SettledAt() > s.node.Now && o.settleWaits < maxSettleWaits {
-		o.openAt = s.SettledAt()
+	if at := s.settledFor(o.spec.Receivers...); at > s.node.Now && o.settleWaits < maxSettleWaits {
+		o.openAt = at
 		o.settleWaits++
 		return
 	}
 	if o.spec.Nonce == (frame.Nonce{}) {
 		var random [8]byte
-		if _, o.err = io.ReadFull(s.config.Secrets, random[:]); o.err != nil {
-			return
-		}
+		s.node.FillSecret(random[:])
 		s.opened++
 		o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random)
 	}

@@ -9,7 +9,7 @@ import (
 
 // Receive handles bytes from the air, damaged or not. It neither keeps nor changes them.
 func (s *Station) Receive(now time.Duration, wire []byte) {
-	s.node.Now = now
+	s.advance(now)
 	s.flows.Reclaim()
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
@@ -87,7 +87,7 @@ func (s *Station) takeControl(control *frame.Control) {
 	case *frame.Receipt:
 		s.node.Courier.TakeReceipt(control, message)
 	case *frame.Part:
-		if notice := s.node.Courier.TakePart(s.node.Now, control, message); notice != nil {
+		if notice := s.node.Courier.TakePart(control, message); notice != nil {
 			s.takeNotice(control.Signer, notice)
 		}
 	}

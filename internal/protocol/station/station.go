@@ -32,9 +32,12 @@ import (
 const Never = local.Never
 
 const (
-	ratingHalfLife = 1 << 20 // slots
-	minGrace       = 30 * time.Second
-	graceSlots     = 5000 // the default on a slow link
+	blameSlots   = 1 << 16         // the half-life of the blame for a stall,
+	minBlameTime = 5 * time.Minute // or this, if it is longer
+	// idealTurns is for a medium on which a node has no share of the air to itself.
+	idealTurns = 2
+	minGrace   = 30 * time.Second
+	graceSlots = 5000 // the default on a slow link
 )
 
 // Config is all that a station knows before it hears a frame.
@@ -59,8 +62,9 @@ type Config struct {
 	// Nodes, if set, is above the ID of every node, now or later. It saves memory.
 	Nodes int
 
-	// Seen, if set, reports whether the node has had an [event.Joined] for a flow, also before a restart.
-	Seen func(frame.Flow) bool
+	// Recall, if set, returns the highest order of a lead's flows for which the node had an [event.Joined]
+	// before it restarted, or 0.
+	Recall func(lead frame.NodeID) uint64
 	// Checked, if set, is told the log evidence against a relay after each check of one of its frames.
 	Checked func(relay frame.NodeID, evidence float64)
 }
@@ -86,7 +90,8 @@ type Station struct {
 	heard     frame.Heard   // room for the frame in hand
 	sendAt    time.Duration // when the rate allows the next frame
 	upkeepAt  time.Duration
-	renumbers int
+	fadeAt    time.Duration
+	renumbers reliable.Allowance
 
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
@@ -102,26 +107,24 @@ func New(config Config) (*Station, error) {
 	slot := AirTime(frame.Size, config.Rate)
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
-		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(ratingHalfLife * slot),
+		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),
+		Secrets: config.Secrets, Turns: idealTurns,
 	}
 	s := &Station{config: config, node: node, flows: flow.NewTable(node)}
 	if config.Graph == nil {
 		s.senseLinks()
 	}
 	node.Seed(config.Seed)
-	node.Courier = reliable.New(reliable.Config{
-		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph,
-		ReplyTime: node.ReplyTime(), Serial: FirstSerial(config.Start), Regular: s.flows.HasEnd,
-	})
 	var err error
 	if s.watch, err = watch.New(node, s.flows, config.Alpha); err != nil {
 		return nil, err
 	}
+	node.Courier = reliable.New(reliable.Config{
+		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
+		ReplyTime: node.ReplyTime(), Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
+	})
 	s.watch.Checked = config.Checked
-	s.flows.Grace, s.flows.Seen, s.flows.Hunt = config.Grace, config.Seen, s.watch.Hunt
-	if config.Graph != nil {
-		s.flows.Grace = 0
-	}
+	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }
 

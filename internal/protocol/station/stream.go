@@ -17,7 +17,7 @@ const (
 	streamIdle       = 10 * time.Minute // after which its flow ends, until the next datagram
 	streamAge        = time.Hour        // the same, so that a stream finds better paths as they appear
 	streamRetry      = time.Second
-	refusedRetry     = time.Minute
+	receiverRetry    = time.Minute // for one that refused the stream, or that no path reached
 )
 
 // Stream carries datagrams to some nodes, whole and in order, in one flow after another.
@@ -133,19 +133,15 @@ func (st *Stream) reviewReceivers() {
 		st.retries = append(st.retries, retry{abandoned.Receiver, retryTime(s.node.Now, abandoned)})
 	}
 	for _, r := range st.retries {
-		if s.node.Now >= max(r.at, s.SettledAt()) && slices.Contains(s.Reachable(), r.receiver) {
+		if s.node.Now >= max(r.at, s.settledFor(r.receiver)) && slices.Contains(s.Reachable(), r.receiver) {
 			st.out.Write(s.node.Now, nil, true)
 		}
 	}
 }
 
 func retryTime(now time.Duration, abandoned event.Abandoned) time.Duration {
-	switch {
-	case abandoned.Cause == event.NoPath || abandoned.Refusal == frame.Forgotten:
+	if abandoned.Cause == event.NoPath || abandoned.Refusal == frame.Forgotten {
 		return now
-	case abandoned.Cause == event.Refused:
-		return now + refusedRetry
 	}
-	// To try a path that stalls would hold up the others again.
-	return Never
+	return now + receiverRetry
 }

@@ -126,12 +126,11 @@ func TestDroppingOnlyMovesTheFlow(t *testing.T) {
 		d hands over "hello"`)
 }
 
-func TestTheReceiverAloneFallsBackToPlainPackets(t *testing.T) {
+func TestTheReceiverAloneScreensAndMovesOn(t *testing.T) {
 	hello(t, diamond, trust.Receiver, "flip").expect(`
 		a plans a>b>d, spread (start)
 		d tells b,a that generation 0 failed its seal
 		a plans a>b>d, spread (pollution)
-		a plans a>b>d, single (stall)
 		a plans a>c>d, single (stall)
 		d hands over "hello"`)
 }
@@ -175,7 +174,7 @@ func TestAnAccuserIsHeardUpToItsLimitAndMayRepeatItself(t *testing.T) {
 func TestItTakesThreeWitnessesToTurnOtherFlowsAway(t *testing.T) {
 	n := narrate(newAir(t, diamond+" a-e a-f a-g", trust.Full))
 	accuse := func(witness byte) {
-		n.post(id(witness), &frame.Accusation{Relay: b, Grounds: frame.Unanswered}, frame.Tree{{Node: a}})
+		n.post(id(witness), &frame.Accusation{Relay: b, Grounds: frame.NeverSent}, frame.Tree{{Node: a}})
 	}
 	accuse('e')
 	accuse('f')

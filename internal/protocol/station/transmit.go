@@ -15,7 +15,7 @@ const (
 // Transmit returns the next frame to put on the air, or nil. The caller must not change
 // the bytes, and they may change at the next call.
 func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
-	s.node.Now = now
+	s.advance(now)
 	if now < s.sendAt {
 		return nil, frame.NoFrame
 	}
@@ -25,6 +25,15 @@ func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
 		s.sendAt = max(s.sendAt, now-catchUp) + AirTime(len(wire), s.config.Rate)
 	}
 	return wire, class
+}
+
+// advance sets the time, and lets go of the disputes that it has outlived.
+func (s *Station) advance(now time.Duration) {
+	s.node.Now = now
+	if now >= s.fadeAt {
+		s.fadeAt = now + upkeepTime
+		s.node.Ledger.Fade(now)
+	}
 }
 
 // tend does the work whose time has come, other than sending.
@@ -41,7 +50,7 @@ func (s *Station) tend() {
 	}
 	s.tendOutgoing()
 	s.watch.ExpireChallenges()
-	s.flows.CheckStalls()
+	s.flows.Tend()
 }
 
 // next returns the most urgent frame.

@@ -177,7 +177,7 @@ func TestItTakesSeveralWitnessesInGoodStanding(t *testing.T) {
 	ledger := trust.NewLedger(time.Minute)
 	for accuser := range frame.NodeID(trust.Witnesses) {
 		dispute := trust.Dispute{Accuser: 10 + accuser, Relay: relay, Grounds: frame.Inference}
-		if ledger.Witnessed(relay) || !ledger.Accuse(dispute) || ledger.Accuse(dispute) {
+		if ledger.Witnessed(relay) || !ledger.Accuse(0, dispute) || ledger.Accuse(0, dispute) {
 			t.Fatalf("at accuser %d", accuser)
 		}
 	}
@@ -189,7 +189,7 @@ func TestItTakesSeveralWitnessesInGoodStanding(t *testing.T) {
 	}
 	heard := 0
 	for victim := range frame.NodeID(1000) {
-		if ledger.Accuse(trust.Dispute{Accuser: other, Relay: 100 + victim}) {
+		if ledger.Accuse(0, trust.Dispute{Accuser: other, Relay: 100 + victim}) {
 			heard++
 		}
 	}
@@ -198,15 +198,38 @@ func TestItTakesSeveralWitnessesInGoodStanding(t *testing.T) {
 	}
 }
 
-func TestARatingRecovers(t *testing.T) {
+func TestBlameSteersPlansAndFades(t *testing.T) {
+	const receiver, elsewhere = 20, 21
 	ledger := trust.NewLedger(time.Minute)
-	ledger.Blame(0, parent, relay, 1)
-	first, elsewhere := ledger.Penalty(0, parent, relay), ledger.Penalty(0, 7, relay)
-	ledger.Blame(0, relay, other, 1)
-	if first <= 1 || elsewhere != 1 || ledger.Penalty(0, 7, relay) <= 1 || ledger.Penalty(0, 7, other) != 1 {
-		t.Error("one stall marks a link, and two at one node mark the node")
+	ledger.BlameLink(0, trust.Suspect{From: parent, To: relay, Detail: "lost"}, 1)
+	ledger.BlameRelayFor(0, other, receiver, 1)
+	if ledger.Penalty(0, parent, relay, elsewhere) == 0 || ledger.Penalty(0, 7, relay, elsewhere) != 0 || len(ledger.Suspects(0)) != 1 {
+		t.Error("the blame is not on that link alone")
 	}
-	if ledger.Penalty(time.Hour, parent, relay) != 1 || ledger.Suspect(time.Hour, relay) {
-		t.Error("no recovery after an hour")
+	if ledger.Penalty(0, 7, other, receiver) == 0 || ledger.Penalty(0, 7, other, elsewhere) != 0 {
+		t.Error("the blame is not for that receiver alone")
+	}
+	ledger.Fade(time.Hour)
+	if ledger.Penalty(time.Hour, parent, relay, receiver) != 0 || ledger.Blamed(time.Hour, other, receiver) || len(ledger.Suspects(time.Hour)) > 0 {
+		t.Error("it did not fade")
+	}
+}
+
+func TestOnlyAProofCountsForGood(t *testing.T) {
+	ledger := trust.NewLedger(time.Minute)
+	ledger.Convict(other, &frame.Proof{})
+	for accuser := range frame.NodeID(trust.Witnesses) {
+		ledger.Accuse(0, trust.Dispute{Accuser: 10 + accuser, Relay: relay, Grounds: frame.Unanswered})
+	}
+	if _, avoids := ledger.Avoids(10, relay); avoids || ledger.Witnessed(relay) || !ledger.Accused(relay) {
+		t.Error("silence counts as guilt, or not at all")
+	}
+	ledger.Accuse(0, trust.Dispute{Accuser: 10, Relay: relay, Grounds: frame.NeverSent})
+	ledger.Fade(trust.SilenceLife)
+	if _, avoids := ledger.Avoids(10, relay); !avoids {
+		t.Error("firmer grounds faded with the silence")
+	}
+	if ledger.Fade(trust.DisputeLife); ledger.Accused(relay) || !ledger.Convicted(other) {
+		t.Error("an accusation stayed, or a verdict went")
 	}
 }

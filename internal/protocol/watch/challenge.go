@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	answerTries  = 48   // exchanges that a relay has for its answer
+	answerTries  = 12   // exchanges that a relay has for its answer
 	answerBurst  = 8    // challenges from one node that a relay answers in a row
 	answerRefill = 4096 // slots, for each further one
 )
@@ -22,7 +22,7 @@ const (
 // challenge is this node's open request that a relay show the inputs of a frame.
 type challenge struct {
 	dossier  dossier
-	sources  []frame.NodeID // of its flow
+	sources  []frame.NodeID // of its flow, the lead first
 	deadline time.Duration
 }
 
@@ -111,14 +111,14 @@ func (w *Watch) mayChallenge(g *forward.Generation, header *frame.Header) bool {
 	if !w.isNeighbour(relay) {
 		return false
 	}
-	// The relay may be further on, and have retired a generation that is old here.
-	if base := g.Flow.Base(); g.Index < base && base-g.Index > forward.Window/2 {
+	// A generation that has been confirmed was not polluted, and the relay may have let go of it.
+	if !g.Flow.Needs(g.Index) {
 		return false
 	}
 	if g.Flow.SentBeforeRestart(header) {
 		return false
 	}
-	if _, avoided := w.node.Ledger.Accusation(w.node.Self(), relay); avoided {
+	if _, avoided := w.node.Ledger.Avoids(w.node.Self(), relay); avoided {
 		return false
 	}
 	// This is half of what a relay answers, so that an honest one is never asked too often.
@@ -167,7 +167,7 @@ func (w *Watch) settle(c *challenge) {
 		w.prove(proof, lie)
 	case slices.ContainsFunc(inputs, func(input *frame.Data) bool { return input != nil && w.madeUp(c, input) }):
 		w.closeChallenge(relay)
-		w.avoid(relay, frame.Unanswered)
+		w.suspect(relay, c.sources[0])
 	case !slices.Contains(inputs, nil):
 		w.closeChallenge(relay)
 		w.node.Emit(event.Cleared{Relay: relay})
@@ -183,12 +183,12 @@ func (w *Watch) madeUp(c *challenge, input *frame.Data) bool {
 	return !input.Authentic(w.node.Roster)
 }
 
-// ExpireChallenges avoids the relays whose time to answer has run out.
+// ExpireChallenges suspects the relays whose time to answer has run out.
 func (w *Watch) ExpireChallenges() {
 	for _, c := range slices.Clone(w.challenges) {
 		if c.deadline <= w.node.Now {
 			w.closeChallenge(c.relay())
-			w.avoid(c.relay(), frame.Unanswered)
+			w.suspect(c.relay(), c.sources[0])
 		}
 	}
 }

@@ -6,17 +6,12 @@ import (
 )
 
 // Restore takes up a proof that the node had before it restarted.
-func (w *Watch) Restore(proof *frame.Proof) {
-	if w.node.Ledger.Convict(proof.Accused.Sender, proof) {
-		w.node.Courier.Mute(proof.Accused.Sender, true)
-	}
-}
+func (w *Watch) Restore(proof *frame.Proof) { w.node.Ledger.Convict(proof.Accused.Sender, proof) }
 
 // Forget drops all that the node holds against another.
 func (w *Watch) Forget(relay frame.NodeID) {
 	delete(w.pardonedAt, relay)
 	w.node.Ledger.Pardon(relay)
-	w.node.Courier.Mute(relay, false)
 	w.checker.inference.Clear(relay)
 	w.closeChallenge(relay)
 }

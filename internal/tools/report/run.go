@@ -132,6 +132,9 @@ func verdictsInWords(result *sim.Result) (lines []string) {
 	for _, v := range result.Avoided {
 		tell(v, "avoided", "without a proof")
 	}
+	for _, s := range result.Suspects {
+		lines = append(lines, fmt.Sprintf("The link from %s to %s is a suspect, which is no conviction: %s.", s.From, s.To, s.Detail))
+	}
 	caught := accused(slices.Concat(result.Convicted, result.Avoided))
 	for _, c := range result.Adversaries {
 		if !slices.Contains(caught, c.Node) {

@@ -68,6 +68,8 @@ var causes = map[string]string{
 	"recovery":   "New plan, since the flow runs well",
 	"refused":    "New plan, after a refusal",
 	"stall":      "New plan, after a stall",
+	"slow":       "New plan, as the route was slow",
+	"busy":       "New plan, without a busy receiver",
 }
 
 func planInWords(plan sim.Plan, numbered bool) string {

@@ -1,0 +1,136 @@
+package flow
+
+import (
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/local"
+)
+
+// A lead holds each lane to its forecast in two ways. A lane stalls when nothing is confirmed
+// within a deadline. It is slow when its confirmations come, and together fall behind by as much.
+
+const (
+	deadlineMargin = 1.5 // times the forecast of a round trip
+	paceMargin     = 1.5 // times the forecast of the time between acknowledgements
+	// minDeadline covers what no forecast knows: a busy processor, a disk, a run of collisions.
+	minDeadline = 700 * time.Millisecond
+	maxLeniency = 64
+	// lanesShare is how much of the air each further lane adds. The lanes share their first hops.
+	lanesShare = 0.5
+)
+
+// load returns by how much the other work of this lead stretches the forecast of a lane.
+func (l *lead) load(lane int) float64 {
+	flows, lanes := 0, 0
+	for _, f := range l.flow.table.flows {
+		if f.lead != nil && !f.lead.finished && len(f.source.shares) > 0 && f != l.flow {
+			flows++
+		}
+	}
+	for other := range l.wanted {
+		if other != lane && !l.courses[other].cutOff {
+			lanes++
+		}
+	}
+	return l.courses[lane].leniency * (1 + float64(flows) + lanesShare*float64(lanes))
+}
+
+// deadline returns how long a lane may take to confirm a generation. It doubles with every other
+// stall, in case the forecast is wrong.
+func (l *lead) deadline(lane, packets int) time.Duration {
+	c := &l.courses[lane]
+	deadline := minDeadline + time.Duration(deadlineMargin*l.load(lane)*float64(c.forecast.roundTrip(packets)))
+	return deadline << min(c.stalls/2, 3)
+}
+
+// dueAt returns when the lead next has to act on a lane that does not move.
+func (l *lead) dueAt(lane int) time.Duration {
+	c, p, s := &l.courses[lane], l.forwarder.Progress[lane], l.flow.source
+	switch {
+	case c.cutOff || l.postponed != "":
+		return local.Never
+	case c.trace != nil:
+		return c.trace.until
+	// Members that know no traces speak up only after the time that a full generation has.
+	case c.stalls > 1:
+		return c.waitFrom + l.deadline(lane, forward.GenerationSize)
+	case !p.HasPlan:
+		return c.waitFrom + l.deadline(lane, 0)
+	case s.inFlight(lane) > 0 || s.closed && p.Confirmed >= s.end():
+		return c.waitFrom + l.deadline(lane, s.packets(p.Confirmed))
+	}
+	return local.Never
+}
+
+func (l *lead) handleDue(lane int) {
+	if l.courses[lane].trace == nil {
+		l.startTrace(lane, l.forwarder.Progress[lane].Confirmed, false)
+	} else {
+		l.endTrace(lane)
+	}
+}
+
+// noteProgress takes what an acknowledgement says of a lane's health.
+func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
+	c, s, now := &l.courses[lane], l.flow.source, l.node.Now
+	idle := !s.closed && ack.Generation >= s.end()
+	if advanced == 0 && !idle {
+		if ack.Busy {
+			l.noteBusy(lane)
+		}
+		return
+	}
+	took := now - c.waitFrom
+	c.progressAt, c.waitFrom, c.stalls, c.setbacks, c.tried = now, now, 0, 0, nil
+	if c.trace != nil && !c.trace.slow {
+		c.trace = nil
+	}
+	if ack.Busy || idle {
+		// The reader or the source sets the pace, and not the route.
+		c.lateness = 0
+	}
+	if advanced > 0 && !ack.Busy {
+		l.checkPace(lane, ack.Generation, advanced, took)
+	}
+}
+
+// noteBusy waits for a receiver whose reader is slow. Where others share the flow it does so only
+// for the grace, since the source has to keep all that this one has not confirmed.
+func (l *lead) noteBusy(lane int) {
+	c := &l.courses[lane]
+	c.waitFrom, c.lateness, c.trace = l.node.Now, 0, nil
+	if len(l.courses) > 1 && l.graceIsOver(lane) {
+		l.giveUp(lane, event.Busy, 0)
+		l.replan(event.Busy)
+	}
+}
+
+// checkPace holds the time that some generations took against the forecast.
+func (l *lead) checkPace(lane int, confirmed, advanced uint32, took time.Duration) {
+	c, s := &l.courses[lane], l.flow.source
+	packets, inFlight := s.packets(confirmed-1), s.inFlight(lane)+int(min(advanced, forward.Window))
+	allowed := time.Duration(paceMargin * l.load(lane) * float64(advanced) * float64(c.forecast.interval(packets, inFlight)))
+	c.lateness = max(c.lateness+took-allowed, 0)
+	if c.lateness == 0 {
+		l.wellRun += advanced
+		c.leniency = max(c.leniency*0.99, 1)
+		l.credit(lane)
+	}
+	// The generation in the middle of the window has reached a slow relay, and not yet passed it.
+	if c.trace == nil && s.inFlight(lane) > 0 && c.lateness > l.deadline(lane, packets) {
+		l.startTrace(lane, confirmed+uint32(s.inFlight(lane)/2), true)
+	}
+}
+
+// credit restores trust in a path. Only a receiver's signed acknowledgement does that.
+func (l *lead) credit(lane int) {
+	route := l.forwarder.Lanes[lane]
+	for _, source := range l.flow.Spec().Sources {
+		for from := source; from != route.Receiver; from = route.Next(from) {
+			l.node.Ledger.Credit(from, route.Next(from), route.Receiver)
+		}
+	}
+}
