@@ -2,12 +2,16 @@ package sim_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/sim"
 )
 
@@ -78,7 +82,7 @@ func TestCleanRunsSeldomHaveASuspect(t *testing.T) {
 	for i, r := range runAll(t, all) {
 		if wantIntact(t, r, ""); len(r.Plans) > 1 {
 			replanned++
-			t.Logf("%s, %s: %.1f s%s", r.Medium, describe(all[i]), r.Seconds, story(r))
+			t.Logf("%s: %.1f s%s", describe(all[i]), r.Seconds, story(r))
 		}
 		if len(r.Suspects) > 0 {
 			suspected++
@@ -86,5 +90,87 @@ func TestCleanRunsSeldomHaveASuspect(t *testing.T) {
 	}
 	if t.Logf("%d runs: %d planned again, and %d ended with a suspect", len(all), replanned, suspected); 10*suspected > len(all) {
 		t.Error("too many")
+	}
+}
+
+// arrival runs a scenario, and returns when one node had all of its data.
+func arrival(t *testing.T, s sim.Scenario, receiver int) (seconds float64, r *sim.Result) {
+	s.Observers = []sim.Observer{{Event: func(at time.Duration, node int, e event.Event) error {
+		if piece, ok := e.(event.Delivered); ok && piece.Last && node == receiver {
+			seconds = at.Seconds()
+		}
+		return nil
+	}}}
+	r = run(t, s)
+	return seconds, r
+}
+
+func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) {
+	random := rand.New(rand.NewPCG(13, 13))
+	meshes := []*topology.Mesh{mesh("a,b,1 b,d,1 a,m,1"), mesh("a,b,0.9 b,c,0.9 c,d,0.9 c,m,0.9")}[:effort(1, 2, 2)]
+	worst, runs := 0.0, 0
+	for i := range len(meshes) + effort(0, 0, 10) {
+		s := scenario(meshes[min(i, len(meshes)-1)], "a", "d,m", effort[int64](delaySize, megabyte, megabyte))
+		for found := i < len(meshes); !found; found = hasHonestPath(s) {
+			m := topology.Random(12+random.IntN(14), random.Uint64())
+			from, to, _ := anyFlow(m, random, 2, 8)
+			if bad := m.Names[random.IntN(len(m.Names))]; bad != from && bad != to && !math.IsInf(distances(m, nodes(m, bad)[0])[nodes(m, from)[0]], 1) {
+				s = scenario(m, from, to+","+bad, delaySize, bad+":quit")
+			} else {
+				s = scenario(mesh("a,m,1 m,d,1"), "a", "d,m", 0, "m:quit")
+			}
+		}
+		s = onSharedMedium(s)
+		good, bad := s.Flows[0].Receivers[0], s.Flows[0].Receivers[1]
+		alone := s
+		alone.Mesh, alone.Adversaries = s.Mesh.Without(bad), nil
+		alone.Flows = []sim.Flow{{Sources: s.Flows[0].Sources, Receivers: []int{good}}}
+		allowed := allowedSeconds(run(t, alone).Seconds)
+		for _, kind := range []string{"quit", "busy", "dead"} {
+			if s.Adversaries, s.Changes = nil, []sim.Change{{At: 300 * time.Millisecond, Fail: []int{bad}}}; kind != "dead" {
+				s.Adversaries, s.Changes = []sim.Adversary{{Node: bad, Spec: must(adversary.Parse(kind))}}, nil
+			}
+			seconds, r := arrival(t, s, good)
+			if worst, runs = max(worst, seconds/allowed), runs+1; !r.Deliveries[0].Intact || seconds > allowed || len(r.Avoided) > 0 {
+				t.Errorf("%s, %s: %.1f s of %.1f allowed, avoided %q%s", kind, describe(s), seconds, allowed, named(r.Avoided), story(r))
+			}
+		}
+	}
+	t.Logf("%d runs; the worst took %.2f of the time allowed", runs, worst)
+}
+
+func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
+	for _, kind := range []string{"drop", "blame", "slow"} {
+		r := run(t, scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", delaySize, "m:"+kind))
+		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
+			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
+		}
+	}
+}
+
+func TestNodesFindANodeThatHasMoved(t *testing.T) {
+	m := mesh("a,b,1 b,d,1 a,c,1")
+	s := onSharedMedium(scenario(m, "a", "d", delaySize))
+	c, d := nodes(m, "c")[0], nodes(m, "d")[0]
+	s.Changes = []sim.Change{{At: 500 * time.Millisecond, Move: []int{d}, Links: []topology.Link{{From: c, To: d, Quality: 1}, {From: d, To: c, Quality: 1}}}}
+	r := run(t, s)
+	if wantIntact(t, r, ""); !slices.Equal(r.Plans[len(r.Plans)-1].Paths[0], []string{"a", "c", "d"}) || r.Plans[1].Seconds < 1 {
+		t.Errorf("the flow did not follow, or the lead was told:%s", story(r))
+	}
+}
+
+func TestHiddenSendersCollideOnlyOnTheSharedMedium(t *testing.T) {
+	s := scenario(mesh("a,b,1 b,c,1 c,d,1"), "a", "d", delaySize)
+	ideal, shared := run(t, s), run(t, onSharedMedium(s))
+	if !shared.Intact || ideal.Collisions != 0 || shared.Collisions == 0 || shared.AirBytes <= ideal.AirBytes {
+		t.Errorf("%d and %d collisions, %d and %d bytes", ideal.Collisions, shared.Collisions, ideal.AirBytes, shared.AirBytes)
+	}
+}
+
+func TestPlainRoutingSendsACopyForEachHopLossAndReceiver(t *testing.T) {
+	// Ten frames, over the two hops that take 1 + 2 sends and not the one that takes 4; and one hop of 1.
+	s := scenario(mesh("a,b,1 b,c,0.5 a,c,0.25"), "a", "c,b", 13_400)
+	if got, want := run(t, s).RoutingAirBytes, int64(10*1400*(3+1)); got != want {
+		t.Errorf("got %d, want %d", got, want)
 	}
 }

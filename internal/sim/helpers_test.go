@@ -134,6 +134,20 @@ func named(verdicts []sim.Verdict) string {
 	return strings.Join(names, ",")
 }
 
+// singledOut names the nodes that are convicted or avoided, or else those that left a challenge unanswered.
+func singledOut(r *sim.Result) string {
+	if verdicts := slices.Concat(r.Convicted, r.Avoided); len(verdicts) > 0 {
+		return named(verdicts)
+	}
+	var names []string
+	for _, s := range r.Suspects {
+		if strings.Contains(s.Detail, "did not show") {
+			names = append(names, s.From)
+		}
+	}
+	return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ",")
+}
+
 // honest returns the verdicts on nodes that are no adversaries.
 func honest(r *sim.Result, verdicts []sim.Verdict) []sim.Verdict {
 	return slices.DeleteFunc(slices.Clone(verdicts), func(v sim.Verdict) bool {

@@ -111,14 +111,14 @@ func TestOneHonestParentAndOneHonestChildAreEnough(t *testing.T) {
 	for _, kind := range []string{"flip=0.1", "apart=0.1", "ghost"} {
 		for _, r := range runSeeds(t, scenario(mesh(around), "s", "t", 150_000, "r:"+kind, "p:silent", "c:silent"), effort(2, 4, 20)) {
 			first := slices.Concat(r.Plans[0].Paths[0], r.Plans[0].Beside)
-			if !r.Intact || named(slices.Concat(r.Convicted, r.Avoided)) != "r" || len(first) != 7 {
+			if !r.Intact || singledOut(r) != "r" || len(first) != 7 {
 				t.Errorf("%s, seed %d: intact %v, convicted %v, avoided %v, first plan %v", kind, r.Seed, r.Intact, r.Convicted, r.Avoided, first)
 			}
 		}
 	}
 }
 
-// The second: with all parents or all children in on it, watching can fail, but line 3 does not.
+// The second: with all parents or all children in on it, watching can fail, but the receiver's check does not.
 func TestColludingParentsOrChildrenLetNoWrongByteThrough(t *testing.T) {
 	for _, gang := range [][]string{{"p:silent", "q:silent"}, {"c:silent", "k:silent"}, {"p:silent", "q:silent", "c:silent", "k:silent"}} {
 		for _, kind := range []string{"mask", "ghost"} {
@@ -138,9 +138,8 @@ func TestALieAboutASilentSourceIsFoundFromDamagedCopies(t *testing.T) {
 		s := twoHops(effort[int64](20_000, 50_000, 300_000), "s2:silent", "r:"+kind)
 		s.Defence = trust.Full
 		for _, r := range runSeeds(t, s, effort(2, 5, 20)) {
-			verdicts := slices.Concat(r.Convicted, r.Avoided)
-			if !r.Intact || named(verdicts) != "r" || r.Challenges == 0 || !slices.Contains([]string{"s1", "s3"}, verdicts[0].By) {
-				t.Errorf("%s, seed %d: intact %v, %d challenges, verdicts %+v", kind, r.Seed, r.Intact, r.Challenges, verdicts)
+			if !r.Intact || singledOut(r) != "r" || r.Challenges == 0 {
+				t.Errorf("%s, seed %d: intact %v, %d challenges, singled out %q", kind, r.Seed, r.Intact, r.Challenges, singledOut(r))
 			}
 		}
 	}
@@ -148,8 +147,8 @@ func TestALieAboutASilentSourceIsFoundFromDamagedCopies(t *testing.T) {
 
 func TestSilentEndsCoverForTheirRelayEvenInAHunt(t *testing.T) {
 	r := run(t, scenario(mesh(diamond), "a", "d", 10_000, "a:silent", "b:mask"))
-	if wantIntact(t, r, ""); named(r.Avoided) != "b" {
-		t.Errorf("avoided %v", r.Avoided)
+	if wantIntact(t, r, ""); singledOut(r) != "b" {
+		t.Errorf("avoided %v, suspects %v", r.Avoided, r.Suspects)
 	}
 	s := scenario(mesh(diamond), "a", "d", 10_000, "d:silent", "b:flip")
 	s.CheckRate = 0

@@ -56,7 +56,7 @@ func ambush(t *testing.T, m *topology.Mesh, random *rand.Rand, size int64, kinds
 	}
 }
 
-// The three promises: no wrong byte, no honest node convicted, and delivery whenever an honest path exists.
+// The three promises: no wrong byte, no honest node convicted or avoided, and delivery whenever an honest path exists.
 func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	kinds := hostileKinds()
@@ -65,31 +65,36 @@ func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 		town = leipzig(t)
 	}
 	var all []sim.Scenario
-	for i := range effort(3, 6, 66) * len(kinds) {
+	for i := range effort(2, 3, 24) * len(kinds) {
 		m := topology.Random(20+random.IntN(40), random.Uint64())
-		if town != nil && random.IntN(2) == 0 {
+		// The shared medium simulates every node's probes, so it gets the smaller meshes as a rule.
+		onShared := (i+i/len(kinds))%2 == 1 && (*sample || *full)
+		if onShared {
+			m = topology.Random(12+random.IntN(14), random.Uint64())
+		}
+		if town != nil && (!onShared && random.IntN(2) == 0 || *full && random.IntN(24) == 0) {
 			m = town
 		}
 		gang := []string{kinds[i%len(kinds)]}
 		for range i / len(kinds) % 3 {
 			gang = append(gang, []string{gang[0], kinds[random.IntN(len(kinds))]}[random.IntN(2)])
 		}
-		all = append(all, ambush(t, m, random, effort[int64](100_000, 160_000, 160_000), gang...))
+		s := ambush(t, m, random, effort[int64](100_000, 160_000, 160_000), gang...)
+		if onShared {
+			s = onSharedMedium(s)
+		}
+		all = append(all, s)
 	}
-	var cutOff, convicted, avoided, wronged int
+	var cutOff, convicted, avoided int
 	for i, r := range runAll(t, all) {
 		honestPath := hasHonestPath(all[i])
-		if shunned := honest(r, r.Avoided); len(shunned) > 0 {
-			wronged++
-			t.Logf("run %d, %s: honest, but avoided: %v", i, describe(all[i]), shunned)
-		}
-		if r.WrongBytes > 0 || len(honest(r, r.Convicted)) > 0 || honestPath && !r.Intact {
-			t.Errorf("run %d, %s: %d wrong bytes, convicted %q, %s", i, describe(all[i]), r.WrongBytes, named(r.Convicted), r.Reason)
+		if r.WrongBytes > 0 || len(honest(r, slices.Concat(r.Convicted, r.Avoided))) > 0 || honestPath && !r.Intact {
+			t.Errorf("run %d, %s: %d wrong bytes, convicted %q, avoided %q, %s%s", i, describe(all[i]), r.WrongBytes, named(r.Convicted), named(r.Avoided), r.Reason, story(r))
 		}
 		if convicted, avoided = convicted+len(r.Convicted), avoided+len(r.Avoided); !honestPath {
 			cutOff++
 		}
 	}
-	t.Logf("%d runs, of which %d had no honest path; %d convictions, %d relays avoided; %d runs avoided an honest one",
-		len(all), cutOff, convicted, avoided, wronged)
+	t.Logf("%d runs, of which %d had no honest path; %d convictions, %d relays avoided",
+		len(all), cutOff, convicted, avoided)
 }

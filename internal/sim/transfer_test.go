@@ -144,7 +144,7 @@ func TestAFlowOutlivesChangesToTheMesh(t *testing.T) {
 	for name, changes := range map[string][]sim.Change{
 		"a relay fails":            {{At: soon, Fail: b}},
 		"the only other one joins": {{At: soon, Fail: b}, {At: 2 * time.Second, Join: c}},
-		"the receiver is away":     {{At: soon, Fail: d}, {At: 30 * time.Second, Join: d}},
+		"the receiver is away":     {{At: soon, Fail: d}, {At: 20 * time.Second, Join: d}},
 		"a link breaks":            {{At: soon, Links: []topology.Link{{From: b[0], To: d[0]}, {From: a[0], To: c[0], Quality: 0.9}}}},
 		"the noise changes":        {{At: soon, Noise: noiseOf("erasure")}, {At: 2 * soon, Noise: noiseOf("burst:ber=0.02")}},
 	} {

@@ -27,6 +27,7 @@ const sample = "testdata/version1.db.gz"
 var (
 	noClock                = time.Unix(0, 0)
 	guilty, pardoned, lead = Key{1}, Key{2}, Key{3}
+	flow                   = frame.Nonce{3: 5, 7: 2}
 	verdict                = Verdict{
 		Proof: &frame.Proof{Finder: 3, Accused: frame.Data{Header: frame.Header{Sender: 1}, Packet: []byte("packet")}},
 		At:    time.Date(2026, 12, 1, 0, 0, 0, 0, time.UTC),

@@ -43,7 +43,7 @@ func TestAWrongChannelIsRefused(t *testing.T) {
 	for lines, want := range map[string]string{
 		"bitrate: 0":                  `line 2, column 10: bitrate is wrong: "0" is not a rate from 20kbit/s to 10Gbit/s`,
 		"bitrate: 11Gbit/s":           "is not a rate from",
-		"bitrate: 6MB":                "is not a rate such as",
+		"bitrate: 6MB":                "counts bytes",
 		"queue: 64kB":                 "queue goes with bitrate",
 		"bitrate: 1Mbit\nqueue: 1399": `line 3, column 8: queue is wrong: "1399" is not a size from 1400 bytes`,
 		"bitrate: 1Mbit\nqueue: 1TB":  "to 10MB",

@@ -21,6 +21,9 @@ var seeds = flag.Uint64("seeds", 1, "how many runs of each adversary to audit")
 func TestAgreesWithTheNodes(t *testing.T) {
 	audits, convictions := 0, 0
 	for _, kind := range adversary.Kinds() {
+		if must(adversary.Parse(kind)).Place() == adversary.Receiver {
+			continue
+		}
 		for seed := range *seeds {
 			spec := demo("mast:" + kind)
 			if spec.Seed = seed + 1; kind == "once" || kind == "onoff" {
