@@ -18,20 +18,12 @@ const namesInHeadline = 4 // in one state; more are only counted
 // NodeView is all that is known of a running node.
 type NodeView struct {
 	Status   node.Status // the last that it gave
-	Suspects []Suspect
 	Warnings []string
 	At       time.Time               // at which it gave that, or zero if it never has
 	Failure  error                   // why it gives none now
 	Rates    []Rate                  // the oldest first
 	Proofs   map[string]CheckedProof // by the name of the convicted node
 	Roster   string                  // the file's path
-}
-
-// Suspect is a link that lost far more data than its quality explains.
-type Suspect struct {
-	From   string `json:"from"`
-	To     string `json:"to"`
-	Detail string `json:"detail"`
 }
 
 // Live returns the page of a running node. It always has the same sections, so that an open page can replace each in its place.
@@ -87,8 +79,8 @@ func (v NodeView) headline() string {
 	if avoided := judged(v.Status.Avoided); len(avoided) > 0 {
 		news = append(news, are(avoided, "avoided"))
 	}
-	if len(v.Suspects) > 0 {
-		news = append(news, counted(len(v.Suspects), "suspect link"))
+	if len(v.Status.Suspects) > 0 {
+		news = append(news, counted(len(v.Status.Suspects), "suspect link"))
 	}
 	if lost := v.outOfReach(); len(lost) > 0 {
 		news = append(news, are(lost, "out of reach"))
@@ -134,7 +126,7 @@ func (v NodeView) facts() []fact {
 		{"Nodes in reach", grouped(len(status.Reachable)) + " of " + grouped(max(len(status.Nodes)-1, len(status.Reachable))), counted(len(status.Neighbours), "neighbour")},
 		{"Flows running", grouped(len(status.Flows) - ended), grouped(ended) + " lately ended"},
 		{"Sent in all", size(status.Traffic.BytesSent), size(status.Traffic.BytesHeard) + " heard"},
-		{"Convicted", grouped(len(status.Convicted)), grouped(len(status.Avoided)) + " avoided, " + counted(len(v.Suspects), "suspect link")},
+		{"Convicted", grouped(len(status.Convicted)), grouped(len(status.Avoided)) + " avoided, " + counted(len(v.Status.Suspects), "suspect link")},
 	}
 }
 
@@ -180,8 +172,8 @@ func (v NodeView) flows() section {
 }
 
 func (v NodeView) suspects() section {
-	s := section{Title: "Suspects", Hidden: len(v.Suspects) == 0, Intro: "These links lost far more data than their quality explains. That convicts nobody, since either end or the air between them may be at fault."}
-	for _, suspect := range v.Suspects {
+	s := section{Title: "Suspects", Hidden: len(v.Status.Suspects) == 0, Intro: "These links lost far more data than their quality explains. That convicts nobody, since either end or the air between them may be at fault."}
+	for _, suspect := range v.Status.Suspects {
 		s.Items = append(s.Items, fmt.Sprintf("%s > %s: %s", suspect.From, suspect.To, suspect.Detail))
 	}
 	return s

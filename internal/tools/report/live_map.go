@@ -43,7 +43,7 @@ func (v NodeView) meshMap() *meshMap {
 			draw(kind, path...)
 		}
 	}
-	for _, suspect := range v.Suspects {
+	for _, suspect := range v.Status.Suspects {
 		draw("suspect", suspect.From, suspect.To)
 	}
 	for _, link := range v.Status.Links {

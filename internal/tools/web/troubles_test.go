@@ -12,7 +12,6 @@ import (
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/node"
 	"example.com/awdog/internal/node/control"
-	"example.com/awdog/internal/tools/report"
 )
 
 const markup = `</li><img src=x>`
@@ -41,7 +40,7 @@ func troubled(nodes int) *answer {
 		told.Links = append(told.Links, node.MeshLink{From: mesh.Names[link.From], To: mesh.Names[link.To], Quality: link.Quality})
 	}
 	last := told.Links[len(told.Links)-1]
-	told.Suspects = []report.Suspect{{From: last.From, To: last.To, Detail: markup}}
+	told.Suspects = []node.Suspect{{From: last.From, To: last.To, Detail: markup}}
 	return told
 }
 

@@ -44,7 +44,7 @@ func (w *watcher) run(ctx context.Context) {
 			view.Failure = err
 		} else {
 			view = next(view, told.Status, time.Now())
-			view.Suspects, view.Warnings = told.Suspects, told.Warnings
+			view.Warnings = told.Warnings
 		}
 		w.latest.Store(&view)
 		// The pause follows the answer, however late that was. Over a shorter time one frame would look like a burst.
@@ -55,11 +55,10 @@ func (w *watcher) run(ctx context.Context) {
 	}
 }
 
-// answer is a status, with the keys that not every node writes.
+// answer is a status, with a key that not every node writes.
 type answer struct {
 	node.Status
-	Suspects []report.Suspect `json:"suspects"`
-	Warnings []string         `json:"warnings"`
+	Warnings []string `json:"warnings"`
 }
 
 func (w *watcher) ask(ctx context.Context) (told answer, err error) {
