@@ -2,6 +2,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"example.com/awdog/internal/cli/console"
@@ -21,7 +23,7 @@ func newRootCommand() *cobra.Command {
 	}
 	extras := nodecmd.Extras{Metrics: metrics.Serve, Progress: showBytes}
 	group("Try it on a mesh", newSimCommand(), newCompareCommand(), newSurveyCommand())
-	group("Run a live mesh", append([]*cobra.Command{newInitCommand(), newAirCommand()}, nodecmd.Commands(extras)...)...)
+	group("Run a live mesh", slices.Concat([]*cobra.Command{newInitCommand(), newAirCommand()}, nodecmd.Commands(extras), []*cobra.Command{newWebCommand()})...)
 	group("Examine the evidence", newAuditCommand(), newVerifyCommand())
 	group("Study the paper", newCheckCommand(), newSweepCommand(), newPaperCommand(), newPlanCommand())
 	console.AddAbout(root)

@@ -41,6 +41,7 @@ func (n *Node) listen() {
 			continue
 		}
 		n.counters.FramesHeard.Add(1)
+		n.counters.BytesHeard.Add(int64(size))
 		var wire []byte
 		select {
 		case wire = <-n.spare:
@@ -145,6 +146,7 @@ func (n *Node) put(wire []byte) {
 func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
+	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
 	n.exportProofs()
 	n.checkCapture()
 	n.faults.sweep()

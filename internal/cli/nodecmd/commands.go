@@ -10,7 +10,8 @@ import (
 	"example.com/awdog/internal/node"
 )
 
-const nodeFile = "node's file, such as mesh/a/node.yaml"
+// NodeFile names the argument of a command that works on one node.
+const NodeFile = "node's file, such as mesh/a/node.yaml"
 
 // Extras are the parts that are too large for a router. Each may be nil.
 type Extras struct {

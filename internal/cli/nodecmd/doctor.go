@@ -29,7 +29,7 @@ On a radio link it sends three short frames, and listens for three seconds.
 
 Exit 0 if no check failed, 1 if one did, 2 if the node's file cannot be read.`,
 		Example: "  awdog doctor mesh/a/node.yaml",
-		Args:    console.OneFile(nodeFile),
+		Args:    console.OneFile(NodeFile),
 	}
 	asJSON := command.Flags().Bool("json", false, "print it as JSON")
 	command.RunE = func(command *cobra.Command, args []string) error {

@@ -22,7 +22,7 @@ store what arrives. It logs to standard error. SIGHUP makes it read its files
 again, and SIGTERM stops it cleanly.`,
 		Example: `  awdog node mesh/a/node.yaml
   awdog node mesh/b/node.yaml --adversary flip=0.1`,
-		Args: console.OneFile(nodeFile),
+		Args: console.OneFile(NodeFile),
 	}
 	flags := command.Flags()
 	flags.SortFlags = false

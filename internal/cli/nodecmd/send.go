@@ -27,7 +27,7 @@ func newSendCommand(extras Extras) *cobra.Command {
 Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 for bad input.`,
 		Example: `  awdog send mesh/a/node.yaml photo.jpg --to d
   tar c logs | awdog send mesh/a/node.yaml - --name logs.tar --to c,d`,
-		Args: console.TwoArguments(nodeFile, "file to send"),
+		Args: console.TwoArguments(NodeFile, "file to send"),
 	}
 	to := command.Flags().StringSlice("to", nil, "the receivers: `NODE`[,NODE...]")
 	name := command.Flags().String("name", "", "`NAME` to store it under (default: the file's own)")

@@ -12,6 +12,7 @@ import (
 	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/node"
+	"example.com/awdog/internal/node/netjson"
 )
 
 const statusTime = 10 * time.Second
@@ -24,9 +25,11 @@ func newStatusCommand() *cobra.Command {
 
 Exit 0, 1 if the node is not running, 2 for bad input.`,
 		Example: "  awdog status mesh/a/node.yaml --json",
-		Args:    console.OneFile(nodeFile),
+		Args:    console.OneFile(NodeFile),
 	}
 	asJSON := command.Flags().Bool("json", false, "print it as JSON")
+	asGraph := command.Flags().Bool("netjson", false, "print the mesh as a NetJSON NetworkGraph")
+	command.MarkFlagsMutuallyExclusive("json", "netjson")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		client, err := connect(args[0])
 		if err != nil {
@@ -38,6 +41,8 @@ Exit 0, 1 if the node is not running, 2 for bad input.`,
 		switch {
 		case err != nil:
 			return nodeFailure(command, err)
+		case *asGraph:
+			return netjson.Write(command.OutOrStdout(), status)
 		case *asJSON:
 			return console.PrintJSON(command.OutOrStdout(), status)
 		}
@@ -89,7 +94,7 @@ func flowLines(flows []node.Flow) (lines []string) {
 			state = input.Quote(f.Name) + ", " + console.Count(f.Bytes, "byte") + " so far"
 		}
 		if len(f.Members) > 0 {
-			state += "\tover " + strings.Join(f.Members, ", ")
+			state += "\t" + f.Route()
 		}
 		lines = append(lines, fmt.Sprintf("%s to %s\t%s", f.From, strings.Join(f.To, ", "), state))
 	}

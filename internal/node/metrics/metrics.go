@@ -33,6 +33,7 @@ func register(registry *prometheus.Registry, c *node.Counters) {
 	count("awdog_frames_refused_total", "Frames that the driver did not take, since its queue was full.", &c.FramesRefused)
 	count("awdog_air_bytes_total", "Bytes put on the link.", &c.BytesSent)
 	count("awdog_frames_heard_total", "Frames from the link, damaged ones too.", &c.FramesHeard)
+	count("awdog_heard_bytes_total", "Bytes from the link, damaged ones too.", &c.BytesHeard)
 	count("awdog_frames_dropped_total", "Frames heard while the node was too busy to take them.", &c.FramesDropped)
 	count("awdog_transfers_sent_total", "Transfers from this node that were confirmed.", &c.TransfersSent)
 	count("awdog_transfers_failed_total", "Transfers from this node that failed or were cancelled.", &c.TransfersFailed)
@@ -76,6 +77,9 @@ func (g gauges) Collect(metrics chan<- prometheus.Metric) {
 	}
 	for _, v := range status.Convicted {
 		gauge("awdog_convicted", "1 for each node that a proof convicts.", 1, prometheus.Labels{"relay": v.Node})
+	}
+	for _, s := range status.Suspects {
+		gauge("awdog_suspect", "1 for each link that lost far more data than its quality explains.", 1, prometheus.Labels{"from": s.From, "to": s.To})
 	}
 	for _, v := range status.Avoided {
 		gauge("awdog_avoided", "1 for each node that this one avoids without a proof.", 1, prometheus.Labels{"relay": v.Node})
