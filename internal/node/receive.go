@@ -9,7 +9,6 @@ import (
 	"example.com/awdog/internal/node/inbox"
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -54,7 +53,7 @@ func (n *Node) deliver(piece event.Delivered) {
 	in := n.incoming[piece.Flow]
 	if in == nil {
 		// The station hands over no more than two windows beyond what is confirmed.
-		in = &incoming{node: n, id: piece.Flow, from: piece.Source, pieces: make(chan event.Delivered, 2*forward.Window+1)}
+		in = &incoming{node: n, id: piece.Flow, from: piece.Source, pieces: make(chan event.Delivered, 2*frame.MaxWindow+1)}
 		in.ctx, in.end = context.WithCancelCause(n.ctx)
 		n.incoming[in.id] = in
 		from := n.members.Name(in.from)

@@ -111,7 +111,7 @@ func (l *lead) noteBusy(lane int) {
 // checkPace holds the time that some generations took against the forecast.
 func (l *lead) checkPace(lane int, confirmed, advanced uint32, took time.Duration) {
 	c, s := &l.courses[lane], l.flow.source
-	packets, inFlight := s.packets(confirmed-1), s.inFlight(lane)+int(min(advanced, forward.Window))
+	packets, inFlight := s.packets(confirmed-1), s.inFlight(lane)+int(min(advanced, l.node.Format.Window()))
 	allowed := time.Duration(paceMargin * l.load(lane) * float64(advanced) * float64(c.forecast.interval(packets, inFlight)))
 	c.lateness = max(c.lateness+took-allowed, 0)
 	if c.lateness == 0 {

@@ -30,6 +30,8 @@ type Flow struct {
 	movedAt  time.Duration   // of the last plan or confirmation
 	stallAt  []time.Duration // for each lane, when to tell the lead that it stands still
 
+	offers []*frame.KeyOffer // each receiver's latest, or nil
+
 	// Each is nil unless the node has that part.
 	source *source
 	sink   *sink
@@ -38,6 +40,7 @@ type Flow struct {
 
 func newFlow(t *Table, spec frame.Flow) *Flow {
 	f := &Flow{node: t.node, table: t, joinedAt: t.node.Now, movedAt: t.node.Now, stallAt: make([]time.Duration, len(spec.Receivers))}
+	f.offers = make([]*frame.KeyOffer, len(spec.Receivers))
 	f.Forwarder = forward.New(t.node, &t.store, spec, owner{f})
 	known := t.remember(spec)
 	f.Forwarder.LostFrames = known != unseenFlow

@@ -84,7 +84,7 @@ func (l *lead) draft(excluded []frame.NodeID) (draft, bool) {
 		d.cost += choice.Cost
 	}
 	d.trees, d.members = plan.Lanes, plan.Members()
-	return d, len(d.members) <= frame.MaxMembers
+	return d, len(d.members) <= l.node.Format.MaxHops()
 }
 
 // placeholder is the lane of a receiver that has no path: a link from each source, which does not

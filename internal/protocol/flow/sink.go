@@ -26,6 +26,8 @@ type sink struct {
 	failed   bool                         // a seal did not match, under this plan
 	refusal  frame.Refusal
 	decoder  *rlnc.Decoder
+
+	decrypter *decrypter // nil under version 1
 }
 
 type piece struct {
@@ -39,7 +41,9 @@ func newSink(f *Flow, lane int, seen bool) *sink {
 	if seen {
 		s.refusal = frame.Forgotten
 	}
-	if f.Spec().Nonce.Interactive() {
+	if f.node.Format.Version2() {
+		s.decrypter = newDecrypter(f)
+	} else if f.Spec().Nonce.Interactive() {
 		s.echo = &frame.Echo{Flow: f.Forwarder.ID}
 		f.node.FillSecret(s.echo.Token[:])
 	}
@@ -98,6 +102,9 @@ func (s *sink) restart() {
 	if s.echo != nil && s.open() {
 		s.flow.tellLead(s.lane, s.echo)
 	}
+	if s.lacksKeys() && s.open() {
+		s.offerKey()
+	}
 }
 
 func (s *sink) takeEcho(echo *frame.Echo) {
@@ -148,8 +155,11 @@ func (s *sink) decode(g *forward.Generation) {
 	if s.echo != nil {
 		return
 	}
+	if s.lacksKeys() {
+		return
+	}
 	// A receiver that relays for a faster lane must not pile up that lane's data.
-	if g.Index-s.confirmed() >= 2*forward.Window {
+	if g.Index-s.confirmed() >= 2*s.node.Format.Window() {
 		return
 	}
 	shares, sealed := s.solve(g)
@@ -179,6 +189,15 @@ func (s *sink) handOver(share event.Delivered) {
 	if s.ended.Has(source) {
 		return
 	}
+	if s.refusal != 0 {
+		return
+	}
+	// The source sealed this, so no other plan would bring anything better.
+	if !s.decrypt(source, &share) {
+		s.lose()
+		s.flow.Refuse(frame.Unwanted)
+		return
+	}
 	next := piece{generation: s.next}
 	if share.Last {
 		s.ended.Add(source)
@@ -205,10 +224,23 @@ func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bo
 		}
 		first, _ := g.Columns(i)
 		share := event.Delivered{Flow: s.forwarder.ID, Source: spec.Sources[i], Data: make([]byte, manifest.Length), Last: manifest.Last}
-		if !s.decoder.Solve(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
+		if manifest.Lone != nil {
+			share.Data = slices.Clone(manifest.Lone)
+		} else if !s.unmix(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
 			sealed = false
 		}
 		shares = append(shares, share)
 	}
 	return shares, sealed
+}
+
+// unmix fills a share from the packets that begin at a column, and reports whether the decoder has them all.
+func (s *sink) unmix(share []byte, column int) bool {
+	for piece := range slices.Chunk(share, s.node.Format.Stride(len(share))) {
+		if !s.decoder.Solve(piece, column) {
+			return false
+		}
+		column++
+	}
+	return true
 }

@@ -9,14 +9,14 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/local"
 	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/secrecy"
 )
 
 const (
 	// Lanes that keep in step share their frames, so the others wait for one that is behind.
-	// They do so only while it has moved within the hold time, and is within maxLag generations.
+	// They do so only while it has moved within the hold time, and is within one and a half windows.
 	holdSlots = 256
 	minHold   = time.Second
-	maxLag    = forward.Window * 3 / 2
 
 	// A source keeps this much for a lane that has fallen behind. Past it, the others wait again.
 	maxKeptBytes  = 16 << 20
@@ -37,6 +37,8 @@ type source struct {
 	closed  bool     // the last share is among them, or was
 	windows []window // for each lane
 	holdEnd time.Duration
+
+	encrypter *encrypter // nil under version 1
 }
 
 // window is how far a source has got with one lane.
@@ -52,6 +54,9 @@ type window struct {
 func newSource(f *Flow, index int) *source {
 	s := &source{node: f.node, flow: f, forwarder: f.Forwarder, index: index, holdEnd: local.Never}
 	s.windows = slices.Repeat([]window{{size: 1, movedAt: f.node.Now}}, len(f.Spec().Receivers))
+	if f.node.Format.Version2() {
+		s.encrypter = newEncrypter(f)
+	}
 	return s
 }
 
@@ -68,10 +73,13 @@ func (f *Flow) Room() int {
 	for lane := range s.lanes {
 		furthest = max(furthest, s.confirmed(lane))
 	}
-	if s.end() >= furthest+forward.Window {
+	if s.end() >= furthest+s.node.Format.Window() {
 		return 0
 	}
 	_, columns := f.Spec().Columns(s.index)
+	if s.encrypter != nil {
+		return columns*f.node.Format.PayloadSize() - secrecy.Overhead
+	}
 	return columns * f.node.Format.PayloadSize()
 }
 
@@ -83,6 +91,7 @@ func (f *Flow) Offer(data []byte, last bool) {
 			s.windows[lane].movedAt = f.node.Now
 		}
 	}
+	data = s.encrypt(data, last)
 	s.shares, s.closed = append(s.shares, data), last
 	s.kept += len(data)
 	s.release()
@@ -114,7 +123,7 @@ func (s *source) packets(generation uint32) int {
 	if len(s.flow.Spec().Sources) > 1 || generation < s.first || generation >= s.end() {
 		return forward.GenerationSize
 	}
-	return s.forwarder.Packets(len(s.shares[generation-s.first]))
+	return s.node.Format.Packets(len(s.shares[generation-s.first]))
 }
 
 func (s *source) holdTime() time.Duration { return max(minHold, s.node.Slots(holdSlots)) }
@@ -133,7 +142,7 @@ func (s *source) restart() {
 // advanced notes that a lane's receiver has confirmed more generations.
 func (s *source) advanced(lane int, generations uint32) {
 	w := &s.windows[lane]
-	w.size, w.movedAt = min(w.size+min(generations, forward.Window), forward.Window), s.node.Now
+	w.size, w.movedAt = min(w.size+min(generations, s.node.Format.Window()), s.node.Format.Window()), s.node.Now
 }
 
 // release drops the confirmed shares, and starts the generations that the windows allow.
@@ -184,8 +193,8 @@ func (s *source) mayStart(lane int) bool {
 	}
 	for other := range s.lanes {
 		w := &s.windows[other]
-		behind := w.next <= next && !s.hasWindow(other, next, forward.Window)
-		if until := w.movedAt + s.holdTime(); behind && s.node.Now < until && next < s.confirmed(other)+maxLag {
+		behind := w.next <= next && !s.hasWindow(other, next, s.node.Format.Window())
+		if until := w.movedAt + s.holdTime(); behind && s.node.Now < until && next < s.confirmed(other)+s.node.Format.Window()*3/2 {
 			s.holdEnd = min(s.holdEnd, until)
 			return false
 		}
@@ -199,7 +208,7 @@ func (s *source) start(generation uint32) {
 	afterChange := false
 	for lane := range s.lanes {
 		w := &s.windows[lane]
-		if w.next != generation || !s.hasWindow(lane, generation, forward.Window) {
+		if w.next != generation || !s.hasWindow(lane, generation, s.node.Format.Window()) {
 			continue
 		}
 		if s.inFlight(lane) == 0 && s.flow.lead != nil {
@@ -228,7 +237,7 @@ func (s *source) sharesAfterChange(generation uint32) bool {
 	if len(s.flow.Spec().Sources) == 1 || s.forwarder.Plan.Epoch == 1 {
 		return false
 	}
-	return slices.ContainsFunc(s.forwarder.Progress, func(p forward.Progress) bool { return generation-p.Resumed < forward.Window })
+	return slices.ContainsFunc(s.forwarder.Progress, func(p forward.Progress) bool { return generation-p.Resumed < s.node.Format.Window() })
 }
 
 // repeatEnd tells the new members of a lane that this source has ended, while other sources go on.
@@ -248,7 +257,8 @@ func (s *source) payloads(generation uint32) iter.Seq2[int, []byte] {
 			return
 		}
 		column, _ := s.flow.Spec().Columns(s.index)
-		for payload := range slices.Chunk(s.shares[generation-s.first], s.node.Format.PayloadSize()) {
+		share := s.shares[generation-s.first]
+		for payload := range slices.Chunk(share, s.node.Format.Stride(len(share))) {
 			if !yield(column, payload) {
 				return
 			}

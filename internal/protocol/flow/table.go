@@ -56,6 +56,17 @@ func (t *Table) Find(id frame.FlowID) *Flow {
 	return nil
 }
 
+// Accept returns a data frame as an arrival, unless no flow has a use for it.
+// A lean frame names its flow so briefly that several may have to try it.
+func (t *Table) Accept(heard *frame.Heard) (forward.Arrival, bool) {
+	for _, f := range t.flows {
+		if arrival, accepted := f.Forwarder.Accept(heard); accepted {
+			return arrival, true
+		}
+	}
+	return forward.Arrival{}, false
+}
+
 // Open makes this node a source of a flow. Every source opens it, and the lead then plans it.
 func (t *Table) Open(spec frame.Flow) (*Flow, error) {
 	index := slices.Index(spec.Sources, t.node.Self())
@@ -74,6 +85,9 @@ func (t *Table) Open(spec frame.Flow) (*Flow, error) {
 	if index == 0 {
 		f.lead = newLead(f)
 		f.lead.replan(event.Start)
+	}
+	for lane := range f.offers {
+		f.source.grantKey(lane)
 	}
 	return f, nil
 }
@@ -104,6 +118,14 @@ func (t *Table) TakeNotice(origin frame.NodeID, notice frame.Notice) {
 	case *frame.Stall:
 		if f := t.underPlan(origin, notice, notice.Round); f != nil {
 			f.takeStall(origin, notice)
+		}
+	case *frame.KeyOffer:
+		if f := t.underPlan(origin, notice, notice.Round); f != nil {
+			f.takeKeyOffer(origin, notice)
+		}
+	case *frame.KeyGrant:
+		if f := t.underPlan(origin, notice, notice.Round); f != nil {
+			f.takeKeyGrant(origin, notice)
 		}
 	case *frame.Echo:
 		if f := t.Find(notice.Flow); f != nil {

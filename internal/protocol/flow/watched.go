@@ -11,11 +11,16 @@ import (
 // This file is the table as package watch sees it.
 
 // Generation returns what the node has kept of a frame's generation, or nil.
-func (t *Table) Generation(round frame.Round) *forward.Generation {
-	if f := t.Find(round.Flow); f != nil {
-		return f.Forwarder.Find(round.Generation)
+func (t *Table) Generation(header *frame.Header) *forward.Generation {
+	f := t.Find(header.Flow)
+	if f == nil {
+		return nil
 	}
-	return nil
+	// A frame of another flow with the same ID cites frames that this record knows nothing of.
+	if header.Version2 != t.node.Format.Version2() || header.Version2 && header.Tail != f.Forwarder.Context().Tail {
+		return nil
+	}
+	return f.Forwarder.Find(header.Generation)
 }
 
 // Around returns the leads and the members of the flows that a relay is in.

@@ -18,9 +18,6 @@ import (
 	"example.com/awdog/internal/protocol/route"
 )
 
-// Window is how many generations a source may have in flight. All nodes must agree on it.
-const Window = 8
-
 // GenerationSize is the most packets in a generation.
 const GenerationSize = rlnc.Columns
 
@@ -56,6 +53,7 @@ type Forwarder struct {
 	store *Store
 	owner Owner
 
+	tail         frame.FlowTail
 	sourceIndex  int // of this node among the flow's sources, or -1
 	screenKey    frame.Key
 	ends         []int64       // each source's last generation, or -1 until that is known
@@ -93,7 +91,7 @@ type child struct {
 func New(node *local.Node, store *Store, spec frame.Flow, owner Owner) *Forwarder {
 	return &Forwarder{
 		ID: spec.ID(), Plan: &frame.Plan{Flow: spec}, Progress: make([]Progress, len(spec.Receivers)),
-		node: node, store: store, owner: owner,
+		node: node, store: store, owner: owner, tail: spec.Context().Tail,
 		sourceIndex: -1, ends: slices.Repeat([]int64{-1}, len(spec.Sources)),
 	}
 }
@@ -146,6 +144,11 @@ func (f *Forwarder) Round(generation uint32) frame.Round {
 	return frame.Round{Flow: f.ID, Epoch: f.Plan.Epoch, Generation: generation}
 }
 
+// Context returns what it takes to read the flow's frames.
+func (f *Forwarder) Context() frame.Context {
+	return frame.Context{Round: f.Round(f.Base()), Tail: f.tail}
+}
+
 // HasMember reports whether the current plan includes a node.
 func (f *Forwarder) HasMember(node frame.NodeID) bool { return slices.Contains(f.Members, node) }
 
@@ -157,11 +160,11 @@ func (f *Forwarder) Feeds(parent, child frame.NodeID) bool {
 // Needs reports whether a generation may be in flight on one of this node's lanes. No source runs
 // further ahead of a receiver, and a member must not make the node keep more.
 func (f *Forwarder) Needs(index uint32) bool {
-	return slices.ContainsFunc(f.Roles, func(r *Role) bool { return f.Progress[r.Index].needs(index) })
+	return slices.ContainsFunc(f.Roles, func(r *Role) bool { return f.Progress[r.Index].needs(index, f.node.Format.Window()) })
 }
 
-func (p Progress) needs(index uint32) bool {
-	return !p.Done && index >= p.Confirmed && index-p.Confirmed < 2*Window
+func (p Progress) needs(index, window uint32) bool {
+	return !p.Done && index >= p.Confirmed && index-p.Confirmed < 2*window
 }
 
 // Base returns the first generation that one of this node's lanes still needs.
@@ -211,9 +214,10 @@ func (f *Forwarder) open(index uint32) *Generation {
 
 // Retire lets go of the generations that no lane needs, or has confirmed within the last window.
 func (f *Forwarder) Retire() {
+	window := f.node.Format.Window()
 	f.generations = slices.DeleteFunc(f.generations, func(g *Generation) bool {
 		recent := func(p Progress) bool {
-			return int64(p.Confirmed)-int64(g.Index) <= Window && g.Index < p.Confirmed+2*Window
+			return int64(p.Confirmed)-int64(g.Index) <= int64(window) && g.Index < p.Confirmed+2*window
 		}
 		// A node that a plan has dropped still answers for its frames.
 		if len(f.Roles) == 0 && recent(Progress{Confirmed: f.Plan.Base}) {

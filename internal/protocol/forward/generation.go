@@ -137,7 +137,7 @@ func (g *Generation) Columns(source int) (first, count int) {
 	if g.Manifests[source] == nil {
 		return first, 0
 	}
-	return first, g.Flow.Packets(int(g.Manifests[source].Length))
+	return first, g.node.Format.Packets(int(g.Manifests[source].Length))
 }
 
 // whole returns the sources all of whose packets are in the span.

@@ -16,7 +16,7 @@ type Arrival struct {
 	record *record
 }
 
-// Accept returns a data frame of this flow as an arrival, unless the node has no use for it.
+// Accept returns a data frame as an arrival, unless it is of another flow or the node has no use for it.
 // The caller ends with [Arrival.Release].
 func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 	header := &heard.Header
@@ -25,6 +25,9 @@ func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 	}
 	// Only members may take up the room that a generation has for frames.
 	if !f.HasMember(header.Sender) {
+		return Arrival{}, false
+	}
+	if !heard.Expand(f.Context()) {
 		return Arrival{}, false
 	}
 	id, g := header.ID(), f.Find(header.Generation)

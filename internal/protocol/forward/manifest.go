@@ -13,17 +13,15 @@ func (f *Forwarder) Fits(source int, manifest *frame.Manifest) bool {
 	if int64(manifest.Length) > int64(columns*f.node.Format.PayloadSize()) {
 		return false
 	}
-	packets := f.Packets(int(manifest.Length))
+	// Nodes of the first release know no lone packets, and version 1 has to be the same for all.
+	if manifest.Lone != nil {
+		return f.node.Format.Version2()
+	}
+	packets := f.node.Format.Packets(int(manifest.Length))
 	if f.Plan.Mode == frame.Plain {
 		return len(manifest.Digests) == packets
 	}
 	return len(manifest.Fingerprints) == 0 || len(manifest.Fingerprints) == packets
-}
-
-// Packets returns how many it takes to carry length bytes.
-func (f *Forwarder) Packets(length int) int {
-	payload := f.node.Format.PayloadSize()
-	return (length + payload - 1) / payload
 }
 
 // AddManifest files a manifest that Fits, and reports whether it is news. [Forwarder.Screen] then acts on it.

@@ -45,7 +45,8 @@ func (g *Generation) mix(bursting []*sender) []byte {
 	var room [rlnc.Columns]*input
 	store := g.Flow.store
 	chosen, data := g.choose(room[:0], bursting), store.take()
-	data.Sender, data.Round, data.Exact = g.node.Self(), g.Flow.Round(g.Index), true
+	g.node.Format.Begin(&data.Header, g.node.Self(), frame.Context{Round: g.Flow.Round(g.Index), Tail: g.Flow.tail})
+	data.Exact = true
 	// About one draw in 256 cancels what was new in the inputs.
 	for len(data.Packet) == 0 || bursting[0].planned.Contains(data.Packet) {
 		g.combine(data, chosen)
@@ -77,11 +78,15 @@ func (g *Generation) combine(data *record, chosen []*input) {
 		return
 	}
 	data.Packet, data.Inputs = data.blank(g.node.Format), data.Inputs[:0]
-	for _, in := range chosen {
+	if data.Version2 && chosen[0].header != nil {
+		g.node.Fill(data.Salt[:])
+	}
+	for i, in := range chosen {
 		coefficient := byte(1 + g.node.Random.IntN(255))
 		gf.AddScaled(data.Packet, coefficient, in.packet)
 		if in.header != nil {
-			data.Inputs = append(data.Inputs, frame.Citation{Sender: in.header.Sender, Frame: in.id, Coefficient: coefficient})
+			data.Inputs = append(data.Inputs, frame.Citation{Sender: in.header.Sender, Coefficient: coefficient})
+			data.Cite(i, in.id)
 		}
 	}
 }
@@ -101,13 +106,14 @@ func (g *Generation) choose(chosen []*input, bursting []*sender) []*input {
 	if first.header == nil {
 		return append(chosen, order...)
 	}
+	most := g.node.Format.MaxInputs()
 	for _, s := range bursting[1:] {
-		if i := s.firstNew(order); i >= 0 && len(chosen) < frame.MaxInputs && s.firstNew(chosen) < 0 {
+		if i := s.firstNew(order); i >= 0 && len(chosen) < most && s.firstNew(chosen) < 0 {
 			chosen = append(chosen, order[i])
 			order = slices.Delete(order, i, i+1)
 		}
 	}
-	return append(chosen, order[:min(len(order), frame.MaxInputs-len(chosen))]...)
+	return append(chosen, order[:min(len(order), most-len(chosen))]...)
 }
 
 // leastUsedFirst puts the inputs into an empty slice, with ties in random order.

@@ -55,7 +55,7 @@ type childState struct {
 func newSender(g *Generation, r *Role) *sender {
 	s := &sender{node: g.node, generation: g, role: r, children: make([]childState, len(r.children))}
 	// A child may have kept any of the packets from the plan before.
-	if g.Flow.Plan.Epoch > 1 && g.Index-g.Flow.Progress[r.Index].Resumed < Window {
+	if g.Flow.Plan.Epoch > 1 && g.Index-g.Flow.Progress[r.Index].Resumed < g.node.Format.Window() {
 		for i := range s.children {
 			s.children[i].unreported = rlnc.Columns
 		}
@@ -79,7 +79,7 @@ func (s *sender) pending() bool {
 		return false
 	}
 	// The generation is here for another lane, which is further on.
-	if p := s.generation.Flow.Progress[s.role.Index]; p.Done || s.generation.Index-p.Confirmed >= Window {
+	if p := s.generation.Flow.Progress[s.role.Index]; p.Done || s.generation.Index-p.Confirmed >= s.node.Format.Window() {
 		return false
 	}
 	// Children that never acknowledge must not keep the node on the air.
@@ -205,7 +205,7 @@ func (s *sender) advance() *frame.Poll {
 		return nil
 	}
 	poll := &frame.Poll{Round: s.generation.Flow.Round(s.generation.Index)}
-	for _, i := range children[:min(len(children), frame.MaxMembers)] {
+	for _, i := range children[:min(len(children), s.node.Format.ListRoom(2, frame.MaxMembers))] {
 		poll.Children = append(poll.Children, s.role.children[i].link.To)
 		s.children[i].polls++
 	}

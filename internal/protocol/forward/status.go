@@ -83,6 +83,7 @@ func (f *Forwarder) DueStatus() *frame.Status {
 				s.statusDue = false
 			}
 		}
+		f.node.Format.Fit(status)
 		return status
 	}
 	return nil

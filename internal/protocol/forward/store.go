@@ -8,7 +8,7 @@ import (
 // Enough for the generations that one acknowledgement retires. Further ones go to the garbage collector.
 const (
 	maxSpareRecords = 2048
-	maxSpareIndexes = 2 * Window
+	maxSpareIndexes = 2 * frame.MaxWindow
 )
 
 // record is the memory of one data frame. A generation owns it, and once that has

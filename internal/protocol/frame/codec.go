@@ -1,6 +1,9 @@
 package frame
 
-import "slices"
+import (
+	"bytes"
+	"slices"
+)
 
 // codec writes fields or reads them, so that each layout is stated once and the
 // two directions cannot drift apart. After a fault, reading yields zeros.
@@ -8,6 +11,8 @@ type codec struct {
 	buf     []byte // written so far, or left to read
 	reading bool
 	failed  bool
+	// compact is set for a control frame of version 2 on the air, and not for what is signed.
+	compact bool
 }
 
 type layout interface{ layout(c *codec) }
@@ -44,6 +49,24 @@ func (c *codec) bytes(field []byte) {
 	}
 	if c.require(len(c.buf) >= len(field)); !c.failed {
 		c.buf = c.buf[copy(field, c.buf):]
+	}
+}
+
+// trimmed is the rest of a frame, without the zeros at its end. It reads into zeros.
+func (c *codec) trimmed(field []byte) {
+	if c.reading {
+		c.buf = c.buf[copy(field, c.buf):]
+	} else {
+		c.bytes(bytes.TrimRight(field, "\x00"))
+	}
+}
+
+// rest is all that is left of a frame or a notice.
+func (c *codec) rest(field *[]byte) {
+	if c.reading {
+		*field, c.buf = slices.Clone(c.buf), nil
+	} else {
+		c.bytes(*field)
 	}
 }
 

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"slices"
 	"sort"
 
 	"example.com/awdog/internal/coding/ecc"
@@ -9,7 +10,7 @@ import (
 // maxControl is the longest control frame, before its parity, that stays under Size.
 const maxControl = 1020
 
-// Message is the body of a control frame: a *Poll, *Status, *Receipt, *Part, *Rumour or *Advert.
+// Message is the body of a control frame: a *Poll, *Status, *Receipt, *Part, *Rumour, *Advert or *Hello.
 type Message interface {
 	layout
 	messageKind() kind
@@ -41,35 +42,99 @@ func (f *Control) Authentic(roster Roster) bool {
 	return roster.Verify(f.Signer, f.signedBytes(s), f.Signature)
 }
 
-// EncodeControl returns the bytes to send, under the strongest inner code of the
-// format's that keeps them shorter than a data frame.
+// EncodeControl returns the bytes to send. In a coded format they are under the
+// strongest inner code that keeps them shorter than a data frame.
 func (f *Format) EncodeControl(control *Control) []byte {
 	s := newScratch()
 	defer s.release()
-	control.layout(&s.codec)
+	if f.controlLayout(&s.codec, control); f.lean {
+		return slices.Clone(s.buf)
+	}
 	word := protect(s.buf)
-	return ecc.InnerCode(min(f.inner.Width, (Size-1)/len(word))).Encode(nil, word)
+	return ecc.InnerCode(max(1, min(f.inner.Width, (f.size-1)/len(word)))).Encode(nil, word)
 }
 
 // DecodeControl repairs and parses a control frame. It does not check the signature.
 func (f *Format) DecodeControl(wire []byte) (*Control, error) {
+	if f.lean {
+		return f.parseControl(wire)
+	}
 	s := newScratch()
 	defer s.release()
 	failure := ErrMalformed
 	for width := f.inner.Width; width > 0; width-- {
 		coded := len(wire) / width
 		size := largestMessage(coded)
-		if size == 0 || protectedSize(size)*width != len(wire) || min(f.inner.Width, (Size-1)/coded) != width {
+		if size == 0 || protectedSize(size)*width != len(wire) || min(f.inner.Width, (f.size-1)/coded) != width {
 			continue
 		}
 		word := ecc.InnerCode(width).Decode(s.word[:0], wire)
 		if !headerCode(size).Repair(word) {
 			failure = ErrGarbled
-		} else if control := new(Control); unmarshal(word[:size], control) == nil {
+		} else if control, err := f.parseControl(word[:size]); err == nil {
 			return control, nil
 		}
 	}
 	return nil, failure
+}
+
+func (f *Format) parseControl(message []byte) (*Control, error) {
+	if len(message) > f.controlSize {
+		return nil, ErrMalformed
+	}
+	s := newScratch()
+	defer s.release()
+	control := new(Control)
+	f.controlLayout(s.read(message), control)
+	if err := s.finish(); err != nil {
+		return nil, err
+	}
+	return control, nil
+}
+
+// controlLength returns that of a message's frame, before any code.
+func (f *Format) controlLength(message Message) int {
+	s := newScratch()
+	defer s.release()
+	f.controlLayout(&s.codec, &Control{Message: message})
+	return len(s.buf)
+}
+
+// ListRoom returns how many items of a size fit into a control frame, and at most limit.
+func (f *Format) ListRoom(itemSize, limit int) int {
+	const others = 96 // a frame's signature and all its other fields, at most
+	return min((f.controlSize-others)/itemSize, limit)
+}
+
+func (f *Format) controlLayout(c *codec, control *Control) {
+	if f.version2 {
+		control.compactLayout(c)
+		return
+	}
+	control.layout(c)
+	_, isHello := control.Message.(*Hello)
+	c.require(!isHello)
+}
+
+// compactLayout has the version in its kind, and names the sender only of what can be passed on.
+func (f *Control) compactLayout(c *codec) {
+	c.compact = true
+	var k kind
+	if !c.reading {
+		k = version2Kind | f.Message.messageKind()
+	}
+	number(c, &k, 1)
+	c.node(&f.Signer)
+	if k ^= version2Kind; c.reading {
+		f.Message, f.Via = newMessage(k), f.Signer
+	}
+	if c.require(f.Message != nil); f.Message != nil {
+		f.Message.layout(c)
+	}
+	c.bytes(f.Signature[:])
+	if k == kindPart || k == kindAdvert {
+		c.node(&f.Via)
+	}
 }
 
 // largestMessage returns the longest control frame that its parity leaves within coded bytes.
@@ -84,7 +149,8 @@ func (f *Control) layout(c *codec) {
 }
 
 func (f *Control) signedLayout(c *codec) {
-	c.constant(Version)
+	// What is signed is the same under both versions, so that a message needs no format.
+	c.constant(1)
 	var k kind
 	if !c.reading {
 		k = f.Message.messageKind()
@@ -116,6 +182,8 @@ func newMessage(k kind) Message {
 		return new(Rumour)
 	case kindAdvert:
 		return new(Advert)
+	case kindHello:
+		return new(Hello)
 	case kindPart:
 		return new(Part)
 	}

@@ -25,21 +25,35 @@ type Digest [16]byte
 // faulty header for the same packet, and so frame the relay that cited the first.
 type ID Digest
 
+// Version 2 cites fewer frames, by fewer bytes. To forge either short field still takes 2⁶⁴ tries.
+const (
+	maxInputs2 = 3
+	shortSize  = 8
+)
+
+// Salt keeps a parent from preparing two frames that its child would cite alike.
+// That would take only 2³² tries, and the second frame would convict the child.
+type Salt [8]byte
+
 // Citation is one term of a relay's mix.
 type Citation struct {
 	Sender      NodeID
-	Frame       ID
+	Frame       ID          // as [Header.Cite] wrote it
 	Coefficient byte        // never zero
 	Fingerprint Fingerprint // of the cited packet, under the citing header's key
 }
 
-// Header is what the sender of a data frame claims about its packet.
+// Header is what the sender of a data frame claims about its packet. It is what is signed,
+// and what proofs carry, also where a lean frame sends less.
 type Header struct {
-	Sender NodeID
+	Version2 bool
+	Sender   NodeID
 	Round
-	Poll      bool // the last frame of a burst: children should send their status
+	Tail      FlowTail // under version 2
+	Poll      bool     // the last frame of a burst: children should send their status
 	Digest    Digest
 	Inputs    []Citation // none for a source's own packet, or one forwarded as it is
+	Salt      Salt       // under version 2, if there are inputs; nobody may be able to guess it
 	Hashes    []byte     // of the payload's symbols, in a format that has them
 	Signature Signature
 }
@@ -51,22 +65,24 @@ type Data struct {
 }
 
 func (h *Header) layout(c *codec) {
-	c.constant(Version)
+	version := 1
+	if h.Version2 {
+		version = 2
+	}
+	if number(c, &version, 1); c.reading {
+		h.Version2 = version == 2
+		c.require(version == 1 || version == 2)
+	}
 	c.constant(byte(kindData))
 	c.node(&h.Sender)
 	h.Round.layout(c)
+	if h.Version2 {
+		c.bytes(h.Tail[:])
+	}
 	hashed := len(h.Hashes) > 0
 	c.flags(&h.Poll, &hashed)
 	c.bytes(h.Digest[:])
-	list(c, &h.Inputs, MaxInputs, func(input *Citation) {
-		input.layout(c)
-		c.require(input.Coefficient != 0)
-	})
-	for range MaxInputs - len(h.Inputs) {
-		var padding Citation
-		padding.layout(c)
-		c.require(padding == Citation{})
-	}
+	h.inputsLayout(c)
 	if hashed {
 		blob(c, &h.Hashes)
 		c.require(len(h.Hashes) > 0)
@@ -74,11 +90,65 @@ func (h *Header) layout(c *codec) {
 	c.bytes(h.Signature[:])
 }
 
-func (input *Citation) layout(c *codec) {
+// inputsLayout has one length for any number of inputs.
+func (h *Header) inputsLayout(c *codec) {
+	idSize, printSize := len(ID{}), len(Fingerprint{})
+	if h.Version2 {
+		idSize, printSize = shortSize, shortSize
+	}
+	list(c, &h.Inputs, h.maxInputs(), func(input *Citation) {
+		if c.reading {
+			*input = Citation{}
+		}
+		input.layout(c, idSize, printSize)
+		c.require(input.Coefficient != 0)
+	})
+	for range h.maxInputs() - len(h.Inputs) {
+		var padding Citation
+		padding.layout(c, idSize, printSize)
+		c.require(padding == Citation{})
+	}
+	if h.Version2 {
+		c.bytes(h.Salt[:])
+		c.require(len(h.Inputs) > 0 || h.Salt == Salt{})
+	}
+}
+
+func (h *Header) maxInputs() int {
+	if h.Version2 {
+		return maxInputs2
+	}
+	return MaxInputs
+}
+
+func (input *Citation) layout(c *codec, idSize, printSize int) {
 	c.node(&input.Sender)
-	c.bytes(input.Frame[:])
+	c.bytes(input.Frame[:idSize])
 	number(c, &input.Coefficient, 1)
-	c.bytes(input.Fingerprint[:])
+	c.bytes(input.Fingerprint[:printSize])
+}
+
+// Cite makes the i-th citation name a frame. Under version 2 the salt has to be set before.
+func (h *Header) Cite(i int, id ID) { h.Inputs[i].Frame = h.citation(i, id) }
+
+// Cites reports whether the i-th citation names a frame.
+func (h *Header) Cites(i int, id ID) bool { return h.Inputs[i].Frame == h.citation(i, id) }
+
+// citation hashes in the position, so that one try at a forgery is good for only one citation.
+func (h *Header) citation(i int, id ID) (cited ID) {
+	if !h.Version2 {
+		return id
+	}
+	const label = "awdog citation\x00"
+	var text [len(label) + len(Salt{}) + 1 + len(id)]byte
+	sum := sha256.Sum256(append(append(append(append(text[:0], label...), h.Salt[:]...), byte(i)), id[:]...))
+	copy(cited[:shortSize], sum[:])
+	return cited
+}
+
+// SameGeneration reports whether two frames belong to one generation of one flow.
+func (h *Header) SameGeneration(other *Header) bool {
+	return h.Flow == other.Flow && h.Tail == other.Tail && h.Generation == other.Generation
 }
 
 func (d *Data) layout(c *codec) {
@@ -148,10 +218,10 @@ func (h *Header) Covers(packet Packet) bool { return h.DigestOf(packet) == h.Dig
 // size. It depends on the digest, so the sender learns it only after committing.
 func (h *Header) Key(size int) Key {
 	// This is short enough to be inlined, which leaves the key on its caller's stack.
-	return h.key(make(Key, keyRoom), size)
+	return h.key(make([]byte, keyRoom), size)
 }
 
-func (h *Header) key(room Key, size int) Key {
+func (h *Header) key(room []byte, size int) Key {
 	s := newScratch()
 	defer s.release()
 	committed := *h
@@ -159,7 +229,9 @@ func (h *Header) key(room Key, size int) Key {
 	for i := range committed.Inputs {
 		committed.Inputs[i].Fingerprint = Fingerprint{}
 	}
-	return newKey(room, digest("awdog key", committed.signedBytes(s)), size)
+	key := newKey(room, digest("awdog key", committed.signedBytes(s)), size)
+	key.short = h.Version2
+	return key
 }
 
 // Claimed returns Σ αᵢ·tᵢ, the fingerprint that the packet has if the header is true.

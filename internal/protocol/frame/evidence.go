@@ -15,6 +15,14 @@ func (p *Proof) layout(c *codec) {
 	list(c, &p.Inputs, MaxInputs, func(input *Data) { input.layout(c) })
 }
 
+// PacketSize returns that of the format in which the proof's frames were sent, going by the first packet in it.
+func (p *Proof) PacketSize() int {
+	if len(p.Accused.Packet) == 0 && len(p.Inputs) > 0 {
+		return len(p.Inputs[0].Packet)
+	}
+	return len(p.Accused.Packet)
+}
+
 // Grounds is why a node distrusts a relay without a proof.
 type Grounds uint8
 

@@ -1,6 +1,8 @@
 package frame
 
 import (
+	"bytes"
+	"math"
 	"math/bits"
 
 	"example.com/awdog/internal/coding/rlnc"
@@ -43,7 +45,8 @@ type Status struct {
 func (*Status) messageKind() kind { return kindStatus }
 
 // layout leaves out the entries that reduced row echelon form fixes, so the
-// basis takes 256 bytes at half rank and none at full rank.
+// basis takes 256 bytes at half rank and none at full rank. Version 2 also leaves
+// out the columns beyond the last that any row uses.
 func (s *Status) layout(c *codec) {
 	s.Round.layout(c)
 	number(c, &s.Lanes, 2)
@@ -54,17 +57,45 @@ func (s *Status) layout(c *codec) {
 		rows[pivot] = rlnc.Vector(row)
 	}
 	number(c, &pivots, 4)
+	used := uint32(math.MaxUint32)
+	if c.compact {
+		width := widthOf(&rows)
+		number(c, &width, 1)
+		c.require(width <= rlnc.Columns && bits.Len32(pivots) <= width)
+		used = 1<<min(width, rlnc.Columns) - 1
+	}
 	for pivot := range rows {
 		if pivots&(1<<pivot) == 0 {
 			continue
 		}
 		row := rows[pivot][:]
-		for free := ^pivots >> pivot << pivot; free != 0; free &= free - 1 {
+		for free := used &^ pivots >> pivot << pivot; free != 0; free &= free - 1 {
 			number(c, &row[bits.TrailingZeros32(free)], 1)
 		}
 		row[pivot] = 1
 	}
 	if c.reading {
 		s.Held.SetBasis(&rows)
+	}
+}
+
+func widthOf(rows *[rlnc.Columns]rlnc.Vector) (width int) {
+	for _, row := range rows {
+		width = max(width, len(bytes.TrimRight(row[:], "\x00")))
+	}
+	return width
+}
+
+// Fit drops rows of a status until it fits a frame. To claim less than is held costs only air.
+func (f *Format) Fit(status *Status) {
+	const longest = 360 // of any status
+	for f.controlSize < longest && f.controlLength(status) > f.controlSize {
+		var fewer rlnc.Span
+		for _, row := range status.Held.Rows() {
+			if fewer.Rank() < status.Held.Rank()-1 {
+				fewer.Add(row)
+			}
+		}
+		status.Held = fewer
 	}
 }

@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"crypto/sha256"
 	"slices"
 
 	"example.com/awdog/internal/coding/rlnc"
@@ -17,11 +16,20 @@ type Flow struct {
 // FlowID is short for a Flow.
 type FlowID [8]byte
 
+// FlowTail is eight more bytes of a flow's name. With the ID alone, a lead could find two flows with one name.
+type FlowTail [8]byte
+
 // ID returns the name of the flow in frames.
-func (f *Flow) ID() FlowID {
+func (f *Flow) ID() FlowID { return f.Context().Flow }
+
+// Context returns that of the flow's first generations, before any plan.
+func (f *Flow) Context() Context {
 	sum := hash("awdog flow", marshal(f))
-	return FlowID(sum[:])
+	return Context{Round: Round{Flow: FlowID(sum[:])}, Tail: FlowTail(sum[len(FlowID{}):])}
 }
+
+// Marshal returns the bytes that stand for the flow wherever something is bound to it.
+func (f *Flow) Marshal() []byte { return marshal(f) }
 
 // Equal reports whether two flows are the same. A lead can find two that share an ID.
 func (f *Flow) Equal(other *Flow) bool {
@@ -69,40 +77,6 @@ func (s Set) Has(i int) bool { return s&(1<<i) != 0 }
 
 // Add puts i in the set.
 func (s *Set) Add(i int) { *s |= 1 << i }
-
-// Manifest is a source's word on its share of one generation.
-type Manifest struct {
-	Round
-	Length uint32
-	Last   bool
-	Seal   [sha256.Size]byte
-	// After trouble, one of these describes each packet, so that every node can
-	// tell which of the packets that it holds are polluted.
-	Fingerprints []Fingerprint // under the plan's screening key
-	Digests      []Digest      // under a plain plan
-}
-
-func (*Manifest) noticeKind() kind { return kindManifest }
-
-func (m *Manifest) layout(c *codec) {
-	m.Round.layout(c)
-	number(c, &m.Length, 4)
-	c.flags(&m.Last)
-	c.bytes(m.Seal[:])
-	list(c, &m.Fingerprints, rlnc.Columns, func(f *Fingerprint) { c.bytes(f[:]) })
-	list(c, &m.Digests, rlnc.Columns, func(d *Digest) { c.bytes(d[:]) })
-}
-
-// Seal binds data to its transfer, its source and its place in the stream.
-func (f *Flow) Seal(source NodeID, generation uint32, last bool, data []byte) [sha256.Size]byte {
-	c := codec{buf: marshal(f)}
-	c.node(&source)
-	number(&c, &generation, 4)
-	c.flags(&last)
-	length := len(data)
-	number(&c, &length, 4)
-	return hash("awdog generation", c.buf, data)
-}
 
 // Ack is the end-to-end acknowledgement. Its Generation is the first that the
 // receiver lacks, and its Epoch the newest plan that the receiver has.

@@ -2,6 +2,10 @@
 //
 // A data frame carries one coded packet. A control frame carries a [Message] for
 // neighbours. A [Notice] travels further, in one or more [Part] messages.
+//
+// A [Format] puts them on the air in one of two ways. Coded frames (coded.go) protect their
+// header against bit errors, and version 1 has no others. Lean frames (lean.go) leave out all
+// that a listener can work out, and suit links that drop damaged frames.
 package frame
 
 import (
@@ -13,9 +17,9 @@ import (
 
 // Protocol constants. Nodes that disagree on one cannot talk.
 const (
-	Version    = 1
-	Size       = 1400 // of every data frame; control frames are shorter
-	MaxInputs  = 4    // in one mix: a watcher's power falls with more
+	Version    = 2    // the newest
+	Size       = 1400 // the most that any frame has; under version 1, what every data frame has
+	MaxInputs  = 4    // in one mix, under any version: a watcher's power falls with more
 	MaxSources = 16   // of one flow
 	MaxLanes   = 16   // receivers of one flow
 	MaxMembers = 200  // of one plan or one tree
@@ -69,6 +73,9 @@ const (
 	kindPart
 	kindRumour
 	kindAdvert
+	kindHello
+	// kindBurst is kept free for a mix that shares its signature with others.
+	_
 )
 
 const (
@@ -81,4 +88,7 @@ const (
 	kindExhibit
 	kindStall
 	kindRequest
+	kindLone
+	kindKeyOffer
+	kindKeyGrant
 )

@@ -18,32 +18,27 @@ const (
 type Heard struct {
 	Class Class
 	// Header and Damage belong to a data frame or a probe, and Control to a control frame.
+	// A data frame's header is whole only after [Heard.Expand].
 	Header  Header
 	Damage  Damage
 	Control *Control
 
 	format *Format
 	wire   []byte
+
+	// These are a lean frame's.
+	abridged abridged
+	packet   Packet
 }
 
 // Parse reads bytes from the air into heard, which refers to them until it is used again.
 // After [ErrGarbled], heard.Class still tells a data frame from a control frame.
-func (f *Format) Parse(heard *Heard, wire []byte) (err error) {
+func (f *Format) Parse(heard *Heard, wire []byte) error {
 	heard.format, heard.wire, heard.Control = f, wire, nil
-	// Noise cannot change a length, and only data frames and probes are this long.
-	if len(wire) != Size {
-		heard.Class = ControlFrame
-		heard.Control, err = f.DecodeControl(wire)
-		return err
+	if f.lean {
+		return f.parseLean(heard)
 	}
-	heard.Class = DataFrame
-	if heard.Damage, err = f.decodeHeader(&heard.Header, wire); err != nil {
-		return err
-	}
-	if heard.Header.isProbe() {
-		heard.Class = ProbeFrame
-	}
-	return nil
+	return f.parseCoded(heard)
 }
 
 // Packet returns the packet of a data frame or a probe, in the room of one that is no longer
@@ -52,6 +47,9 @@ func (f *Format) Parse(heard *Heard, wire []byte) (err error) {
 // If exact is false the packet could not be repaired, and comes as it was heard:
 // a wrong repair would add errors that the header's sample knows nothing of.
 func (h *Heard) Packet(room Packet) (packet Packet, exact bool) {
+	if h.format.lean {
+		return append(room[:0], h.packet...), true
+	}
 	return h.format.decodePacket(room, h.wire, &h.Header)
 }
 
@@ -63,7 +61,11 @@ func (h *Heard) Data() (data *Data, exact bool) {
 }
 
 // Undamaged reports whether a frame that parsed arrived exactly as some node encoded it.
+// A lean frame has only its signature to show damage, so it counts as undamaged.
 func (h *Heard) Undamaged() bool {
+	if h.format.lean {
+		return true
+	}
 	if h.Class == ControlFrame {
 		return bytes.Equal(h.format.EncodeControl(h.Control), h.wire)
 	}

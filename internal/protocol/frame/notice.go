@@ -1,7 +1,7 @@
 package frame
 
 // Notice is a statement for nodes several hops away: a *Plan, *Manifest, *Ack,
-// *Stall, *Echo, *Proof, *Accusation, *Challenge, *Exhibit or *Request.
+// *Stall, *Echo, *KeyOffer, *KeyGrant, *Proof, *Accusation, *Challenge, *Exhibit or *Request.
 // Its parts carry its origin's signature.
 type Notice interface {
 	layout
@@ -24,6 +24,12 @@ func UnmarshalNotice(joined []byte) (Notice, error) {
 		notice = new(Plan)
 	case kindManifest:
 		notice = new(Manifest)
+	case kindLone:
+		notice = &Manifest{Lone: []byte{}}
+	case kindKeyOffer:
+		notice = new(KeyOffer)
+	case kindKeyGrant:
+		notice = new(KeyGrant)
 	case kindAck:
 		notice = new(Ack)
 	case kindStall:

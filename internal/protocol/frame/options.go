@@ -12,14 +12,17 @@ const (
 	MaxParity    = 128
 	MaxHeaderBER = 0.1
 	MaxDelta     = 8
+	MinSize      = 255
 	minPayload   = 64
 )
 
 // headerBERs are the bit error rates that headers survive under each width of the inner code.
 var headerBERs = [ecc.MaxWidth]float64{0.01, 0.05, MaxHeaderBER}
 
-// Options are the choices that a mesh makes about its frames. The zero value is the default.
+// Options are the choices that a mesh makes about its frames. The zero value is the first release's.
 type Options struct {
+	Version     int     // 0 means 1
+	Size        int     // of the longest frame; 0 means [Size]
 	Parity      int     // bytes in each payload codeword
 	HeaderBER   float64 // the bit error rate that headers have to survive
 	Delta       int     // bits in the hash of a payload symbol
@@ -28,6 +31,12 @@ type Options struct {
 
 func (o Options) validate() error {
 	switch {
+	case o.Version < 0 || o.Version > Version:
+		return fmt.Errorf("the version of frames is %d, and must be 1 or %d", o.Version, Version)
+	case o.Size != 0 && (o.Size < MinSize || o.Size > Size):
+		return fmt.Errorf("the frame size is %d, and must be from %d to %d", o.Size, MinSize, Size)
+	case o.Size != 0 && o.Size != Size && o.Version < 2:
+		return fmt.Errorf("frames of version 1 have %d bytes; another size takes version 2", Size)
 	case o.Parity < 0 || o.Parity > MaxParity:
 		return fmt.Errorf("parity is %d, and must be from 0 to %d", o.Parity, MaxParity)
 	case !(o.HeaderBER >= 0 && o.HeaderBER <= MaxHeaderBER):
@@ -40,6 +49,11 @@ func (o Options) validate() error {
 		return errors.New("a sample of symbols to hash needs a delta above 0")
 	}
 	return nil
+}
+
+// lean reports whether frames go without a code, since no damaged one will be heard.
+func (o Options) lean() bool {
+	return o.Version >= 2 && o.HeaderBER == 0 && o.Parity == 0 && o.Delta == 0
 }
 
 func (o Options) innerWidth() int {

@@ -27,12 +27,37 @@ func (p *Part) layout(c *codec) {
 	blob(c, &p.Chunk)
 }
 
-// Split cuts a notice into parts, numbered from serial. They are short enough for
-// the format's inner code, unless that would make too many.
+// MaxHops returns the most that a tree may have, so that a quarter of each part is left for its notice.
+func (f *Format) MaxHops() int {
+	const hopSize = 3
+	return min((f.controlSize*3/4-f.controlLength(new(Part)))/hopSize, MaxMembers)
+}
+
+// LoneRoom returns the longest share that goes in one frame as a lone packet, along a tree of so many hops.
+func (f *Format) LoneRoom(hops int) int {
+	empty := MarshalNotice(&Manifest{Lone: []byte{}})
+	return f.chunkRoom(make(Tree, hops), f.promptSize()) - len(empty)
+}
+
+// promptSize returns the longest control frame that has the full strength of the format's code.
+func (f *Format) promptSize() int {
+	if f.lean {
+		return f.controlSize
+	}
+	return largestMessage((f.size - 1) / f.inner.Width)
+}
+
+func (f *Format) chunkRoom(tree Tree, size int) int { return size - f.controlLength(&Part{Tree: tree}) }
+
+// Split cuts a notice into parts, numbered from serial. They are short enough for the format's
+// inner code, unless that would make too many. It returns none for a notice that cannot fit.
 func (f *Format) Split(notice Notice, tree Tree, serial uint64) []*Part {
-	whole := MarshalNotice(notice)
-	overhead := len(marshal(&Control{Message: &Part{Tree: tree}}))
-	room := max(largestMessage((Size-1)/f.inner.Width)-overhead, minChunk, (len(whole)+MaxParts-1)/MaxParts)
+	whole, most := MarshalNotice(notice), f.chunkRoom(tree, f.controlSize)
+	least := (len(whole) + MaxParts - 1) / MaxParts
+	if least > most {
+		return nil
+	}
+	room := min(max(f.chunkRoom(tree, f.promptSize()), minChunk, least), most)
 	var parts []*Part
 	for chunk := range slices.Chunk(whole, room) {
 		parts = append(parts, &Part{Serial: serial + uint64(len(parts)), Index: uint8(len(parts)), Tree: tree, Chunk: chunk})

@@ -78,6 +78,12 @@ func (n *Node) FillSecret(bytes []byte) {
 	}
 }
 
+// NewSecret returns the bytes for a key.
+func (n *Node) NewSecret() (secret [32]byte) {
+	n.FillSecret(secret[:])
+	return secret
+}
+
 // Encode signs a message, and returns its frame.
 func (n *Node) Encode(message frame.Message) []byte {
 	return n.Format.EncodeControl(frame.NewControl(n.Identity, message))

@@ -87,6 +87,8 @@ func (c *Courier) Post(notice frame.Notice, tree frame.Tree) {
 	if len(tree) == 0 {
 		return
 	}
+	// The nearest nodes come first, and in small frames a tree reaches only those.
+	tree = tree[:min(len(tree), c.Format.MaxHops())]
 	_, children, _ := tree.Place(c.Identity.ID, c.Identity.ID)
 	payer := c.accountOf(tree[len(tree)-1].Node)
 	for _, part := range c.Format.Split(notice, tree, c.Serial) {
@@ -171,7 +173,7 @@ func (c *Courier) sweep() {
 
 // Transmit returns the next frame to send, or nil.
 func (c *Courier) Transmit(now time.Duration) []byte {
-	if count := min(len(c.owed), frame.MaxReceipts); count > 0 {
+	if count := min(len(c.owed), c.Format.ListRoom(10, frame.MaxReceipts)); count > 0 {
 		wire := c.Format.EncodeControl(frame.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
 		c.owed = slices.Delete(c.owed, 0, count)
 		return wire
@@ -192,7 +194,7 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 		next.backoff = min(2*next.backoff, maxBackoff)
 	}
 	next.due = now + next.backoff*c.ReplyTime
-	next.account.paidAt = max(next.account.paidAt, now) + accountShare*c.Slot*time.Duration(len(next.wire))/frame.Size
+	next.account.paidAt = max(next.account.paidAt, now) + accountShare*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire
 }

@@ -34,10 +34,6 @@ func (s *Station) listens() bool { return s.links != nil || len(s.flows.All()) >
 
 // takeData is a packet's way in.
 func (s *Station) takeData(heard *frame.Heard) {
-	f := s.flows.Find(heard.Header.Flow)
-	if f == nil {
-		return
-	}
 	// A node has its own frames already, so this is a replay.
 	if heard.Header.Sender == s.node.Self() {
 		return
@@ -46,7 +42,7 @@ func (s *Station) takeData(heard *frame.Heard) {
 		return
 	}
 	// From here on the frame is a member's, is authentic, and is new.
-	arrival, accepted := f.Forwarder.Accept(heard)
+	arrival, accepted := s.flows.Accept(heard)
 	if !accepted {
 		return
 	}

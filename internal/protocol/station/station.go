@@ -106,7 +106,7 @@ func New(config Config) (*Station, error) {
 		return nil, fmt.Errorf("check rate %v is not from 0 to 1", config.CheckRate)
 	}
 	config.Grace = cmp.Or(config.Grace, DefaultGrace(config.Rate))
-	slot := AirTime(frame.Size, config.Rate)
+	slot := AirTime(config.Format.Size(), config.Rate)
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
 		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),

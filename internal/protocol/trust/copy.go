@@ -29,10 +29,25 @@ type Frames map[frame.ID]*Copy
 // Like Exact it is short enough to be inlined, which leaves its result on the stack.
 func (f Frames) Cited(header *frame.Header) []*Copy {
 	copies := make([]*Copy, len(header.Inputs), frame.MaxInputs)
-	for i, citation := range header.Inputs {
-		copies[i] = f[citation.Frame]
+	for i := range copies {
+		copies[i] = f.Find(header, i)
 	}
 	return copies
+}
+
+// Find returns the copy of a header's i-th input, or nil. A citation of version 2 is a salted
+// hash, so each frame of the cited sender has to be tried.
+func (f Frames) Find(header *frame.Header, i int) *Copy {
+	cited := &header.Inputs[i]
+	if !header.Version2 {
+		return f[cited.Frame]
+	}
+	for id, c := range f {
+		if c.Sender == cited.Sender && c.Generation == header.Generation && header.Cites(i, id) {
+			return c
+		}
+	}
+	return nil
 }
 
 // Exact returns the frames of those copies that are exact, with nil for the others.

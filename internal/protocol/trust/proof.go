@@ -47,7 +47,7 @@ func Examine(accused *frame.Header, inputs []*frame.Data) (*frame.Proof, Lie) {
 	for i, input := range inputs {
 		switch cited := accused.Inputs[i]; {
 		case input == nil:
-		case input.Sender != cited.Sender || input.Flow != accused.Flow || input.Generation != accused.Generation:
+		case input.Sender != cited.Sender || !input.SameGeneration(accused):
 			return proofAgainst(accused, input), BadInput
 		case key.Fingerprint(input.Packet) != cited.Fingerprint:
 			return proofAgainst(accused, input), InputPrint
@@ -87,7 +87,7 @@ func Shown(accused *frame.Header, inputs []*frame.Data) (*frame.Proof, Lie) {
 // Verify returns the lie that a proof shows its accused to have signed, in a
 // mesh whose packets have the given size.
 func Verify(proof *frame.Proof, roster frame.Roster, packetSize int) Lie {
-	exact := func(d *frame.Data) bool { return len(d.Packet) == packetSize && d.Covers(d.Packet) }
+	exact := func(d *frame.Data) bool { return len(d.Packet) == packetSize && packetSize > 0 && d.Covers(d.Packet) }
 	accused := &proof.Accused
 	if !accused.Authentic(roster) {
 		return NoLie
@@ -112,8 +112,8 @@ func Verify(proof *frame.Proof, roster frame.Roster, packetSize int) Lie {
 // Place puts a frame into inputs wherever the header cites it, and reports whether it does.
 func Place(header *frame.Header, inputs []*frame.Data, input *frame.Data) bool {
 	id := input.ID()
-	for i, cited := range header.Inputs {
-		if cited.Frame == id {
+	for i := range header.Inputs {
+		if header.Cites(i, id) {
 			inputs[i] = input
 		}
 	}

@@ -2,7 +2,6 @@ package watch
 
 import (
 	"example.com/awdog/internal/coding/rlnc"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -10,7 +9,7 @@ import (
 // An auditor may have missed a flow's plan, so it cannot tell when a generation
 // is over. It keeps the latest frames instead.
 const (
-	keptPerSender = 4 * forward.Window * rlnc.Columns // all that is in flight, over a link that loses three in four
+	keptPerSender = 2 * frame.MaxWindow * rlnc.Columns // all that is in flight, over a link that loses half
 	keptInAll     = 16 * keptPerSender
 )
 

@@ -127,7 +127,7 @@ func (w *Watch) mayChallenge(g *forward.Generation, header *frame.Header) bool {
 
 // TakeChallenge answers a challenge to this node, and checks the header in one to another.
 func (w *Watch) TakeChallenge(origin frame.NodeID, c *frame.Challenge) {
-	g := w.flows.Generation(c.Header.Round)
+	g := w.flows.Generation(&c.Header)
 	if g == nil {
 		return
 	}

@@ -119,7 +119,7 @@ func (w *Watch) DueRumour() *frame.Rumour {
 	}
 	g.unaware = slices.DeleteFunc(g.unaware, func(l listener) bool { return l.tries == 0 })
 	convicted := w.node.Ledger.Verdicts()
-	return &frame.Rumour{Ring: g.ring, Convicted: convicted[max(0, len(convicted)-frame.MaxMembers):]}
+	return &frame.Rumour{Ring: g.ring, Convicted: convicted[max(0, len(convicted)-w.node.Format.ListRoom(2, frame.MaxMembers)):]}
 }
 
 // TakeRumour compares a neighbour's verdicts with this node's.

@@ -103,7 +103,8 @@ func (w *Watch) TakeProof(origin frame.NodeID, proof *frame.Proof) {
 	if w.node.Ledger.Convicted(relay) {
 		return
 	}
-	lie := trust.Verify(proof, w.node.Roster, w.node.Format.PacketSize())
+	// A proof from before the mesh changed its frames still holds, and its bearer is no slanderer.
+	lie := trust.Verify(proof, w.node.Roster, proof.PacketSize())
 	if lie == trust.NoLie {
 		// If only the signature fails, the two rosters may differ, and the origin be honest.
 		if proof.Accused.Authentic(w.node.Roster) {

@@ -23,7 +23,7 @@ import (
 // Flows is what the watch needs of a node's flows.
 type Flows interface {
 	// Generation returns what the node has kept of a frame's generation, or nil.
-	Generation(round frame.Round) *forward.Generation
+	Generation(header *frame.Header) *forward.Generation
 	// Around returns the leads and the members of the flows that a relay is in.
 	Around(relay frame.NodeID) (leads, members []frame.NodeID)
 	// BeganAfter reports whether the node knows that a flow began after the given time.
@@ -123,7 +123,12 @@ func (w *Watch) citesUnsent(g *forward.Generation, header *frame.Header) bool {
 	if !g.HasAllSent() {
 		return false
 	}
-	return slices.ContainsFunc(header.Inputs, func(c frame.Citation) bool { return c.Sender == w.node.Self() && g.Frames[c.Frame] == nil })
+	for i, cited := range header.Inputs {
+		if cited.Sender == w.node.Self() && g.Frames.Find(header, i) == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // compare is Marti's watchdog: the next hop has to repeat exactly what it was sent.

@@ -1,0 +1,32 @@
+package frame
+
+// MaxRoundTrips is the most that one hello has. More would only make an idle node louder.
+const MaxRoundTrips = 4
+
+// Hello is how a node of version 2 lets its neighbours measure their links from it.
+type Hello struct {
+	Start, Count uint32 // the signer's starts, and its hellos since
+	Probes       uint32 // that it has sent before this, so that a listener knows how many it missed
+	RoundTrips   []RoundTrip
+}
+
+// RoundTrip names a neighbour's newest hello, and says how long ago it was heard. That
+// neighbour then knows the time there and back, with all queues on the way.
+type RoundTrip struct {
+	To           NodeID
+	Count        uint32
+	Microseconds uint32
+}
+
+func (*Hello) messageKind() kind { return kindHello }
+
+func (h *Hello) layout(c *codec) {
+	number(c, &h.Start, 4)
+	number(c, &h.Count, 4)
+	number(c, &h.Probes, 4)
+	list(c, &h.RoundTrips, MaxRoundTrips, func(r *RoundTrip) {
+		c.node(&r.To)
+		number(c, &r.Count, 4)
+		number(c, &r.Microseconds, 4)
+	})
+}
