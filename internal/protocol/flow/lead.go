@@ -45,7 +45,6 @@ type course struct {
 
 	progressAt time.Duration // of the last confirmation, or since when one has been due
 	waitFrom   time.Duration // the same, or a later plan
-	busy       bool          // the receiver has said since that its reader holds it up
 	stalls     int           // since progressAt
 	setbacks   int           // stalls and polluted generations, since progressAt
 	tried      []hop         // the links at which it has stalled, since progressAt

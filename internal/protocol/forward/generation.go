@@ -119,16 +119,15 @@ func (g *Generation) holdOwn() {
 	}
 }
 
-// hold takes an input if it adds something, and reports whether it did.
-func (g *Generation) hold(in *input) bool {
+// hold takes an input if it adds something.
+func (g *Generation) hold(in *input) {
 	if !g.held.Add(in.packet) {
-		return false
+		return
 	}
 	g.inputs = append(g.inputs, in)
 	for _, s := range g.senders {
 		s.gain(in)
 	}
-	return true
 }
 
 // Columns returns the columns in which a source has packets.

@@ -100,7 +100,8 @@ func (h *Header) Clone() *Header {
 
 // CopyTo is Clone in the room of a header that is no longer needed.
 func (h *Header) CopyTo(room *Header) {
-	inputs, hashes := append(room.Inputs[:0], h.Inputs...), append(room.Hashes[:0], h.Hashes...)
+	room.Inputs, room.Hashes = append(room.Inputs[:0], h.Inputs...), append(room.Hashes[:0], h.Hashes...)
+	inputs, hashes := room.Inputs, room.Hashes
 	*room = *h
 	room.Inputs, room.Hashes = inputs, hashes
 }
