@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -57,14 +58,19 @@ func TestOneBadRelayCostsLittleTime(t *testing.T) {
 		s := onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", delaySize, "m:"+kind))
 		attacked, clean = append(attacked, s), append(clean, withoutAdversaries(s))
 	}
-	worst, cleanRuns := 0.0, runAll(t, clean)
+	worst, cleanRuns, delays := 0.0, runAll(t, clean), make(map[string]float64)
 	for i, r := range runAll(t, attacked) {
 		allowed := allowedSeconds(cleanRuns[i].Seconds)
 		worst = max(worst, r.Seconds/allowed)
+		kind := attacked[i].Adversaries[0].Spec.String()
+		delays[kind] = max(delays[kind], r.Seconds-cleanRuns[i].Seconds)
 		if !r.Intact || r.Seconds > allowed || len(honest(r, slices.Concat(r.Convicted, r.Avoided))) > 0 {
 			t.Errorf("%s: %.1f s of %.1f allowed, avoided %q, convicted %q; %s%s",
 				describe(attacked[i]), r.Seconds, allowed, named(r.Avoided), named(r.Convicted), r.Reason, story(r))
 		}
+	}
+	for _, kind := range slices.Sorted(maps.Keys(delays)) {
+		t.Logf("%-13s at worst %.1f s later", kind, delays[kind])
 	}
 	t.Logf("%d runs; the worst took %.2f of the time allowed", len(attacked), worst)
 }
@@ -172,5 +178,22 @@ func TestPlainRoutingSendsACopyForEachHopLossAndReceiver(t *testing.T) {
 	s := scenario(mesh("a,b,1 b,c,0.5 a,c,0.25"), "a", "c,b", 13_400)
 	if got, want := run(t, s).RoutingAirBytes, int64(10*1400*(3+1)); got != want {
 		t.Errorf("got %d, want %d", got, want)
+	}
+}
+
+// A relay that is slow, but not slow enough to be routed around, keeps its place. This finds the worst speed.
+func TestARelayOfAnySpeedCostsLittleTime(t *testing.T) {
+	for _, size := range effort([]int64{delaySize}, []int64{delaySize}, []int64{delaySize, 3 * megabyte}) {
+		var all []sim.Scenario
+		for _, speed := range effort([]string{"0.5"}, []string{"0.3", "0.5"}, strings.Fields("0.1 0.2 0.3 0.35 0.4 0.45 0.5 0.6 0.7 0.8")) {
+			all = append(all, onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", size, "m:slow="+speed)))
+		}
+		clean := run(t, withoutAdversaries(all[0])).Seconds
+		for i, r := range runAll(t, all) {
+			t.Logf("%d bytes, %s: %.1f s against %.1f s without it, in %d plans", size, all[i].Adversaries[0].Spec, r.Seconds, clean, len(r.Plans))
+			if !r.Intact || r.Seconds > allowedSeconds(clean) {
+				t.Errorf("too slow%s", story(r))
+			}
+		}
 	}
 }
