@@ -10,9 +10,11 @@ local PLAIN_HEADER, MAX_CONTROL, SIGNATURE = 218, 1020, 64
 
 local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert" }
 local NOTICES = {
-  [16] = "Plan", [17] = "Manifest", [18] = "Report", [19] = "Proof", [20] = "Accusation",
-  [21] = "Challenge", [22] = "Exhibit", [23] = "Stall", [24] = "Request",
+  [16] = "Plan", [17] = "Manifest", [18] = "Ack", [19] = "Proof", [20] = "Accusation",
+  [21] = "Challenge", [22] = "Exhibit", [23] = "Stall, trace or echo", [24] = "Request",
 }
+local STALL, ECHO_LANE = 23, 255
+local REFUSALS = { [0] = "none", "forgotten", "no room", "not stored", "unwanted" }
 local GROUNDS = { "inference", "never sent", "unanswered", "slander", "altered" }
 
 awdog.prefs.parity = Pref.uint("parity", 0, "As in the roster")
@@ -54,6 +56,15 @@ define("hop", 2, ProtoField.uint16, "Hop")
 define("hop.parent", 1, ProtoField.uint8, "Its parent's place")
 define("chunk", nil, ProtoField.bytes, "Chunk")
 define("notice", 1, ProtoField.uint8, "Notice", base.DEC, NOTICES)
+define("ack.failed", 1, ProtoField.bool, "Failed its seal", 8, nil, 0x01)
+define("ack.done", 1, ProtoField.bool, "Done", 8, nil, 0x02)
+define("ack.busy", 1, ProtoField.bool, "Busy", 8, nil, 0x04)
+define("ack.refusal", 1, ProtoField.uint8, "Refusal", base.DEC, REFUSALS)
+define("stall.lane", 1, ProtoField.uint8, "Lane")
+define("stall.has_plan", 1, ProtoField.bool, "The receiver has the plan", 8, nil, 0x01)
+define("stall.manifests", 2, ProtoField.uint16, "Sources whose manifest is here", base.HEX)
+define("stall.packets", 2, ProtoField.uint16, "Sources whose packets are here", base.HEX)
+define("echo.token", nil, ProtoField.bytes, "Token")
 define("finder", 2, ProtoField.uint16, "Finder")
 define("relay", 2, ProtoField.uint16, "Relay concerned")
 define("grounds", 1, ProtoField.uint8, "Grounds", base.DEC, GROUNDS)
@@ -174,8 +185,38 @@ local function about_header(r)
   return " about " .. r:show("relay"):uint() .. r:round()
 end
 
+local function ack(r)
+  local words, flags = r:round(), r:show("ack.failed")
+  r.tree:add(fields["ack.done"], flags)
+  r.tree:add(fields["ack.busy"], flags)
+  r:show("ack.refusal")
+  return words
+end
+
+-- The lead's trace and a member's answer have the same bytes. Only the flow's plan says which node is the lead.
+local function stall(r)
+  local words = r:round() .. " lane " .. r:show("stall.lane"):uint()
+  r:each("stall.has_plan", "stall.manifests", "stall.packets")
+  return words
+end
+
+local function echo(r)
+  local flow, token = r:show("flow"):bytes():tohex(true), r:take(8):bytes()
+  r:take(2)
+  token = (token .. r:take(4):bytes()):tvb("Token")
+  r.tree:add(fields["echo.token"], token())
+  return " flow " .. flow
+end
+
+-- An echo has the kind of a stall, with a lane that no plan has.
+local function notice_name(r)
+  local kind = r:show("notice"):uint()
+  if kind ~= STALL then return NOTICES[kind] or "?" end
+  return r.bytes(r.at + 16, 1):uint() == ECHO_LANE and "Echo" or "Stall or trace"
+end
+
 local notices = {
-  Manifest = Reader.round, Report = Reader.round, Stall = Reader.round, Challenge = about_header,
+  Manifest = Reader.round, Ack = ack, ["Stall or trace"] = stall, Echo = echo, Challenge = about_header,
   Proof = function(r) r:show("finder") return about_header(r) end,
   Accusation = function(r) return " about " .. r:show("relay"):uint() .. ": " .. (GROUNDS[r:show("grounds"):uint()] or "?") end,
   Request = function(r) return " about " .. r:show("relay"):uint() end,
@@ -196,7 +237,7 @@ function messages.Part(r)
   local chunk = reader(r:show("chunk", r:take(2):uint()):tvb(), r.tree)
   local words = string.format(" %d/%d", index + 1, count)
   if index > 0 then return words end
-  local name = NOTICES[chunk:show("notice"):uint()] or "?"
+  local name = notice_name(chunk)
   return words .. " " .. name .. (notices[name] and notices[name](chunk) or "")
 end
 

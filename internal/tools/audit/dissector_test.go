@@ -83,6 +83,22 @@ func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	}
 }
 
+func TestDissectorNamesAcksTracesAndEchoes(t *testing.T) {
+	s, format := newStage(), must(frame.NewFormat(frame.Options{}))
+	round := frame.Round{Flow: frame.FlowID{7: 9}, Epoch: 1, Generation: 5}
+	for want, notice := range map[string]frame.Notice{
+		"Ack flow 0000000000000009 generation 5|2||":                        &frame.Ack{Round: round, Refusal: frame.NoRoom},
+		"Stall or trace flow 0000000000000009 generation 5 lane 2||0x0003|": &frame.Stall{Round: round, Lane: 2, Manifests: 1, Packets: 3},
+		"Echo flow 0000000000000009|||010000000000000203000004":             &frame.Echo{Flow: round.Flow, Token: [12]byte{0: 1, 7: 2, 8: 3, 11: 4}},
+	} {
+		part := frame.NewControl(s.nodes[0], &frame.Part{Count: 1, Chunk: frame.MarshalNotice(notice)})
+		row := dissect(t, captureOf(format.EncodeControl(part)), frame.Options{}, "_ws.col.Info", "awdog.ack.refusal", "awdog.stall.packets", "awdog.echo.token")[0]
+		if got := strings.Join(row, "|"); got != "Part from 0 1/1 "+want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
 // This also has tshark vouch for the framings on which the reader is tested.
 func TestDissectorInEveryFraming(t *testing.T) {
 	s := newStage()
