@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"example.com/awdog/internal/fileio/filewatch"
 	"example.com/awdog/internal/formats/capture"
+	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/sim/air"
+	"example.com/awdog/internal/tools/meshinit"
 )
 
 func newAirCommand() *cobra.Command {
@@ -44,14 +47,12 @@ func runAir(ctx context.Context, log *slog.Logger, path, pcap, at string) (err e
 		return err
 	}
 	if at != "" {
-		node, err := config.Mesh.Find(at)
 		if pcap == "" {
-			err = errors.New("it goes with --pcap")
+			return errors.New("--pcap-node: it goes with --pcap")
 		}
-		if err != nil {
+		if at, err = findOnAir(config, path, at); err != nil {
 			return fmt.Errorf("--pcap-node: %w", err)
 		}
-		at = config.Mesh.Names[node]
 	}
 	medium, err := air.Listen(config)
 	if err != nil {
@@ -78,6 +79,20 @@ func runAir(ctx context.Context, log *slog.Logger, path, pcap, at string) (err e
 	totals := medium.Totals()
 	log.Info("stopped", "frames", totals.Frames, "air_bytes", totals.Bytes, "collisions", totals.Collisions, "queue_drops", totals.QueueDrops)
 	return nil
+}
+
+// findOnAir returns a node's name. The air's file has no host names, so they come from the roster that init writes beside it.
+func findOnAir(config air.Config, path, name string) (string, error) {
+	node, err := config.Mesh.Find(name)
+	if err != nil {
+		if members, unread := roster.Load(filepath.Join(filepath.Dir(path), meshinit.RosterFile)); unread == nil {
+			node, err = config.Mesh.Find(members.RosterNames([]string{name})[0])
+		}
+	}
+	if err != nil {
+		return "", err
+	}
+	return config.Mesh.Names[node], nil
 }
 
 // recordAir captures the frames at one node, or with no name all that are sent.

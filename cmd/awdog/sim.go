@@ -70,7 +70,7 @@ func runSim(command *cobra.Command, spec scenario.Spec, asJSON bool) error {
 				return err
 			}
 		}
-		_, err = io.WriteString(command.OutOrStdout(), describeRun(result, undefended))
+		_, err = io.WriteString(command.OutOrStdout(), describeRun(result.Labelled(run.Mesh), undefended))
 	}
 	if err == nil && !result.Intact {
 		if asJSON {

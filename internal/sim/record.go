@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -181,33 +180,39 @@ func (r *run) describeTransfer(flow int, t *transfer) {
 			r.result.WrongBytes += a.wrong
 			r.result.RoutingAirBytes += routingAir(size, a.sends)
 			r.result.Seconds = max(r.result.Seconds, a.at.Seconds())
-			if !d.Intact {
-				r.result.Reason = cmp.Or(r.result.Reason, r.explain(d, t.gaveUp[k]))
+			if !d.Intact && r.result.Reason == "" {
+				r.result.Reason = r.explain(d, t.gaveUp[k], r.Mesh.Names)
+				r.result.labelledReason = r.explain(d, t.gaveUp[k], r.Mesh.Labels())
 			}
 		}
 	}
 }
 
-func (r *run) explain(d Delivery, cause event.Cause) string {
+// explain says why a delivery failed, and calls the nodes as shown.
+func (r *run) explain(d Delivery, cause event.Cause, shown []string) string {
+	show := func(between string, names ...string) string {
+		return strings.Join(edited(names, func(name *string) { *name = shown[slices.Index(r.Mesh.Names, *name)] }), between)
+	}
+	from, to := show("", d.From), show("", d.To)
 	convicted, avoided := nodesOf(r.result.Convicted), nodesOf(r.result.Avoided)
 	switch {
 	case d.WrongBytes > 0:
-		return fmt.Sprintf("%s was handed bytes that %s did not send", d.To, d.From)
+		return fmt.Sprintf("%s was handed bytes that %s did not send", to, from)
 	case cause == event.Refused:
-		return fmt.Sprintf("%s refused the rest of the data", d.To)
+		return fmt.Sprintf("%s refused the rest of the data", to)
 	case cause == event.Busy:
-		return fmt.Sprintf("%s kept saying that it was busy", d.To)
+		return fmt.Sprintf("%s kept saying that it was busy", to)
 	case cause == event.Pollution:
-		return fmt.Sprintf("what reached %s kept failing its check, and nobody was found to blame", d.To)
+		return fmt.Sprintf("what reached %s kept failing its check, and nobody was found to blame", to)
 	case len(convicted) > 0 && (cause == event.NoPath || !r.hasPathAround(d, convicted)):
-		return fmt.Sprintf("no honest path is left to %s without %s", d.To, strings.Join(convicted, ", "))
+		return fmt.Sprintf("no honest path is left to %s without %s", to, show(", ", convicted...))
 	case len(avoided) > 0 && cause == event.Stall && !r.hasPathAround(d, slices.Concat(convicted, avoided)):
 		return fmt.Sprintf("no honest path seems to be left to %s: the flow stalled, and cannot do without %s",
-			d.To, strings.Join(slices.Concat(convicted, avoided), " or "))
+			to, show(" or ", slices.Concat(convicted, avoided)...))
 	case cause == event.NoPath:
-		return fmt.Sprintf("no path is left to %s", d.To)
+		return fmt.Sprintf("no path is left to %s", to)
 	}
-	return fmt.Sprintf("the flow from %s to %s stalled on every path that was tried", d.From, d.To)
+	return fmt.Sprintf("the flow from %s to %s stalled on every path that was tried", from, to)
 }
 
 func nodesOf(verdicts []Verdict) (names []string) {

@@ -35,6 +35,8 @@ type Result struct {
 	Adversaries []Culprit  `json:"adversaries"`
 	Deliveries  []Delivery `json:"deliveries"`
 	Plans       []Plan     `json:"plans"`
+
+	labelledReason string // Reason with host names
 }
 
 // Verdict is the first conviction of a node, or the first time that one was avoided.

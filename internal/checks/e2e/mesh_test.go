@@ -41,7 +41,7 @@ func newMeshBy(t testing.TB, program, links string) *mesh {
 		t.Skip("runs only with -e2e")
 	}
 	m := &mesh{TB: t, dir: t.TempDir(), program: program, processes: make(map[string]*exec.Cmd), wrap: func(string) []string { return nil }}
-	if !strings.HasPrefix(links, "from") {
+	if !strings.HasPrefix(links, "from") && !strings.HasPrefix(links, "{") {
 		links = "from,to,quality\n" + strings.ReplaceAll(links, " ", "\n")
 	}
 	check(t, os.WriteFile(m.path("links.csv"), []byte(links), 0o600))

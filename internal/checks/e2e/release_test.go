@@ -49,6 +49,28 @@ func TestBesideTheRelease(t *testing.T) {
 	}
 }
 
+// TestTheReleaseReadsOurFiles has the earlier release take over a mesh that this one wrote and ran.
+func TestTheReleaseReadsOurFiles(t *testing.T) {
+	if *releasePath == "" {
+		t.Skip("needs -e2e and -release with an earlier release's command; .ci/compatible builds one")
+	}
+	m := newMesh(t, `{"nodes": [{"node_id": "a", "hostname": "Barn"}, {"node_id": "d", "hostname": "Mill"}],
+		"links": [{"type": "wifi", "source": "a", "target": "d", "source_tq": 1, "target_tq": 1}]}`)
+	m.startAir("--pcap", "mill.pcap", "--pcap-node", "Mill")
+	m.start("a d")
+	m.makeFile("new", 1000)
+	m.exits(0, "send", file("a"), "new", "--to", "Mill")
+	m.wantArrived("new")
+	for _, name := range []string{"a", "d", "air"} {
+		m.stop(name)
+	}
+	old := m.using(*releasePath)
+	old.exits(0, "audit", "mill.pcap", "--roster", "mesh/roster.yaml")
+	old.startAir()
+	old.start("a d")
+	old.deliver("old", 1000)
+}
+
 func (m *mixedMesh) at(node string) *mesh {
 	if slices.Contains(m.old, node) {
 		return m.using(*releasePath)

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -145,6 +146,17 @@ func (v Value) Fail(format string, args ...any) {
 	if v.file.err == nil {
 		v.file.err = fmt.Errorf("line %d, column %d: %s %s", v.node.Line, v.node.Column, v.key, fmt.Sprintf(format, args...))
 	}
+}
+
+// Remark returns the quoted text in a comment such as `# key: "text"` at the end of the value's line.
+// A file keeps there what an earlier release would refuse as a key. Any other comment gives "".
+func (v Value) Remark(key string) string {
+	quoted, found := strings.CutPrefix(v.node.LineComment, "# "+key+": ")
+	if !found {
+		return ""
+	}
+	text, _ := strconv.Unquote(strings.TrimSpace(quoted))
+	return text
 }
 
 // isNull reports whether the value is nothing, null or ~, without quotes.

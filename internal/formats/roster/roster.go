@@ -170,6 +170,9 @@ func (r *Roster) readMember(v yamlfile.Value) {
 		})},
 	)
 	m.ID = frame.NodeID(id)
+	if remark := v.Remark("host_name"); m.HostName == "" && !strings.ContainsFunc(remark, unicode.IsControl) {
+		m.HostName = remark
+	}
 	if err := r.Add(m); err != nil {
 		v.Fail("has a fault: %v", err)
 	}
@@ -186,11 +189,12 @@ func (r *Roster) Marshal() []byte {
 	}
 	text = append(text, "nodes:\n"...)
 	for _, m := range r.Members {
-		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q}", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
 		if m.HostName != "" {
-			text = append(text, ", host_name: "+yamlfile.Quote(m.HostName)...)
+			// The first release refuses a key that it does not know, and has to read version 1.
+			text = append(text, " # host_name: "+yamlfile.Quote(m.HostName)...)
 		}
-		text = append(text, "}\n"...)
+		text = append(text, '\n')
 	}
 	return text
 }

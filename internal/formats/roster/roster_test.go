@@ -72,6 +72,16 @@ func TestHostNames(t *testing.T) {
 	}
 }
 
+func TestOnlyAWellFormedCommentGivesAHostName(t *testing.T) {
+	for comment, want := range map[string]string{`host_name: "a # b"`: "a # b", `host_name: ask Kim`: "", `host_name: "\a"`: "", `"roof"`: ""} {
+		r, err := Load(write(t, []byte(`nodes:
+  - {name: a, id: 0, key: "`+PublicKeyText(make([]byte, ed25519.PublicKeySize))+`"} # `+comment)))
+		if err != nil || r.Members[0].HostName != want {
+			t.Errorf("%s: got %+v, %v", comment, r, err)
+		}
+	}
+}
+
 func TestFaultsAreNamed(t *testing.T) {
 	sample := string(read(t, "version1.yaml"))
 	for _, c := range []struct{ old, new, want string }{

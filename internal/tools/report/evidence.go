@@ -67,7 +67,7 @@ func (t *Trace) ranked() []*watch {
 // chart returns the evidence to draw, and how many watchers it has no room for.
 func (t *Trace) chart() (e *evidence, omitted int) {
 	e = &evidence{Threshold: t.threshold(), AtThreshold: atThreshold[t.run.Defence]}
-	names := t.run.Mesh.Names
+	names := t.labels
 	convicted := make([]bool, len(names))
 	for _, w := range t.ranked() {
 		i := slices.IndexFunc(e.Panels, func(p panel) bool { return p.Relay == names[w.relay] })
@@ -93,7 +93,7 @@ func (t *Trace) sending(w *watch) *sending {
 	if w.ending == nil || len(frames) == 0 {
 		return nil
 	}
-	text := fmt.Sprintf("%s sent %s: %s before the verdict, and %s after it.", t.run.Mesh.Names[w.relay],
+	text := fmt.Sprintf("%s sent %s: %s before the verdict, and %s after it.", t.labels[w.relay],
 		counted(frames.steps(), "data frame"), grouped(w.ending.sent), grouped(frames.steps()-w.ending.sent))
 	return &sending{frames, moment{max(w.ending.Seconds, frames[len(frames)-1].Seconds), text}}
 }
@@ -124,7 +124,7 @@ func (t *Trace) evidenceSection() (section, *evidence) {
 			verdict = w.ending.Kind + " at " + clock(w.ending.Seconds)
 		}
 		s.Table.Rows = append(s.Table.Rows, []string{
-			t.run.Mesh.Names[w.relay], t.run.Mesh.Names[w.watcher], grouped(w.evidence.steps()), ratio(w.peak()), verdict,
+			t.labels[w.relay], t.labels[w.watcher], grouped(w.evidence.steps()), ratio(w.peak()), verdict,
 		})
 	}
 	if omitted > 0 {

@@ -12,6 +12,7 @@ import (
 
 // Page returns the report of the run that filled the trace.
 func (t *Trace) Page(result *sim.Result) *Page {
+	result = result.Labelled(t.run.Mesh)
 	p := &Page{kind: "Simulated run", headline: runHeadline(result), seeds: "Seed " + strconv.FormatUint(result.Seed, 10), facts: runFacts(result)}
 	p.summary = fmt.Sprintf("%s Defence: %s.", scenarioInWords(t.run, result.Bytes), result.Defence)
 	watchers, chart := t.evidenceSection()
@@ -40,16 +41,17 @@ func leftOut(notes []string) section { return list("Left out of the topology", "
 
 func scenarioInWords(run *sim.Scenario, bytes int64) string {
 	var sources, receivers, culprits []string
+	labels := run.Mesh.Labels()
 	for _, flow := range run.Flows {
 		for _, source := range flow.Sources {
-			sources = append(sources, run.Mesh.Names[source.Node])
+			sources = append(sources, labels[source.Node])
 		}
 		for _, receiver := range flow.Receivers {
-			receivers = append(receivers, run.Mesh.Names[receiver])
+			receivers = append(receivers, labels[receiver])
 		}
 	}
 	for _, a := range run.Adversaries {
-		culprits = append(culprits, fmt.Sprintf("%s (%s)", run.Mesh.Names[a.Node], a.Spec))
+		culprits = append(culprits, fmt.Sprintf("%s (%s)", labels[a.Node], a.Spec))
 	}
 	data := "Data"
 	if bytes > 0 {
@@ -165,7 +167,7 @@ func (t *Trace) airSection(result *sim.Result) section {
 	var senders []bar
 	for node, bytes := range t.air.byNode {
 		if bytes > 0 {
-			senders = append(senders, part(t.run.Mesh.Names[node], bytes))
+			senders = append(senders, part(t.labels[node], bytes))
 		}
 	}
 	return section{Title: "Where the air bytes went", Intro: baselineInWords(result.RoutingAirBytes), Charts: []barChart{newBarChart("By purpose", 0, purposes), senderChart(senders, part)}}

@@ -97,7 +97,7 @@ func relaySection(s *survey.Survey, relays []survey.RelayRow) section {
 
 func surveyMap(mesh *topology.Mesh, s *survey.Survey, relays []survey.RelayRow) *meshMap {
 	sketch, found := newSketch(mesh), s.Cautious()
-	sketch.labels, sketch.positions = mesh.Labels(), mesh.Positions
+	sketch.positions = mesh.Positions
 	for _, e := range found.Essential {
 		sketch.mark("essential", always, sketch.index(e.Node))
 		sketch.notes[sketch.index(e.Node)] = e.Sentence(s.Name) + ". "

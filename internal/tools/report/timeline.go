@@ -105,6 +105,9 @@ func (t *Trace) changeInWords(change sim.Change) string {
 	if len(change.Join) > 0 {
 		parts = append(parts, "Joined: "+listed(t.names(change.Join))+".")
 	}
+	if len(change.Move) > 0 {
+		parts = append(parts, "Moved: "+listed(t.names(change.Move))+".")
+	}
 	if len(change.Links) > 0 {
 		parts = append(parts, "Links change.")
 	}
@@ -116,7 +119,7 @@ func (t *Trace) changeInWords(change sim.Change) string {
 
 func (t *Trace) names(nodes []int) (names []string) {
 	for _, node := range nodes {
-		names = append(names, t.run.Mesh.Names[node])
+		names = append(names, t.labels[node])
 	}
 	return names
 }

@@ -17,7 +17,8 @@ type Trace struct {
 
 	end       float64 // of the run, in seconds
 	watches   map[pair]*watch
-	delivered series // bytes, at all receivers together
+	labels    []string // what the page calls each node
+	delivered series   // bytes, at all receivers together
 	air       air
 	// dataFrames has a step for each data frame of each node. The value is the time too, so that thinning keeps the pauses.
 	dataFrames []series
@@ -61,7 +62,7 @@ func NewTrace(run *sim.Scenario) (*Trace, error) {
 	format, err := frame.NewFormat(run.Frames)
 	nodes := len(run.Mesh.Names)
 	return &Trace{
-		run: run, format: format, watches: make(map[pair]*watch),
+		run: run, labels: run.Mesh.Labels(), format: format, watches: make(map[pair]*watch),
 		air: air{byNode: make([]int64, nodes)}, dataFrames: make([]series, nodes),
 	}, err
 }
