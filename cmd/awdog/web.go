@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/awdog"
+	"example.com/awdog/internal/cli/console"
+	"example.com/awdog/internal/cli/nodecmd"
 	"example.com/awdog/internal/tools/web"
 )
 
@@ -18,7 +20,7 @@ func newWebCommand() *cobra.Command {
 suspects, warnings, and each verdict with its proof. The page is on loopback, needs
 no internet, and changes nothing. It runs until it is stopped.`,
 		Example: "  awdog web mesh/a/node.yaml\n  awdog web mesh/d/node.yaml --listen 127.0.0.1:0",
-		Args:    oneFile(nodeFile),
+		Args:    console.OneFile(nodecmd.NodeFile),
 	}
 	address := command.Flags().String("listen", web.DefaultAddress, "serve at this loopback `ADDRESS`; port 0 takes any that is free")
 	command.RunE = func(command *cobra.Command, args []string) error {
@@ -26,7 +28,7 @@ no internet, and changes nothing. It runs until it is stopped.`,
 		if err != nil {
 			return err
 		}
-		ctx, stop := untilSignalled(command.Context())
+		ctx, stop := console.UntilSignalled(command.Context())
 		defer stop()
 		listener, err := web.Listen(*address)
 		if err != nil {

@@ -93,6 +93,8 @@ type Station struct {
 	fadeAt    time.Duration
 	renumbers reliable.Allowance
 
+	unreadable int // frames, for Trouble
+
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
 	streams  []*Stream

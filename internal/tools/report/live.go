@@ -17,13 +17,12 @@ const namesInHeadline = 4 // in one state; more are only counted
 
 // NodeView is all that is known of a running node.
 type NodeView struct {
-	Status   node.Status // the last that it gave
-	Warnings []string
-	At       time.Time               // at which it gave that, or zero if it never has
-	Failure  error                   // why it gives none now
-	Rates    []Rate                  // the oldest first
-	Proofs   map[string]CheckedProof // by the name of the convicted node
-	Roster   string                  // the file's path
+	Status  node.Status             // the last that it gave
+	At      time.Time               // at which it gave that, or zero if it never has
+	Failure error                   // why it gives none now
+	Rates   []Rate                  // the oldest first
+	Proofs  map[string]CheckedProof // by the name of the convicted node
+	Roster  string                  // the file's path
 }
 
 // Live returns the page of a running node. It always has the same sections, so that an open page can replace each in its place.
@@ -135,7 +134,7 @@ func (v NodeView) warnings(notDrawn string) section {
 	for _, fault := range v.Status.Faults {
 		items = append(items, "A fault of this node: "+fault)
 	}
-	for _, warning := range v.Warnings {
+	for _, warning := range v.Status.Warnings {
 		items = append(items, sentence(warning))
 	}
 	if v.Status.Nodes == nil {

@@ -17,18 +17,16 @@ import (
 const markup = `</li><img src=x>`
 
 // troubled is a status with what a short drill does not bring about, and with markup in each text.
-func troubled(nodes int) *answer {
+func troubled(nodes int) *node.Status {
 	mesh := topology.Random(nodes, 1)
 	self, first := mesh.Names[0], mesh.Names[mesh.Links[0].To]
-	told := &answer{
-		Status: node.Status{
-			Node: self, Started: time.Now().Add(-time.Hour), Faults: []string{"link: " + markup}, Reachable: mesh.Names[1 : nodes*4/5],
-			Avoided: []node.Verdict{{Node: mesh.Names[nodes-1], By: self, Detail: markup}},
-			Flows: []node.Flow{
-				{From: self, To: []string{first}, Members: []string{first, self}, Paths: [][]string{{self, first}}},
-				{From: first, To: []string{self}, Members: []string{self, first}, Paths: [][]string{{first, self}}},
-				{From: "#99", To: []string{self}, Members: []string{self, "#99"}, Paths: [][]string{{"#99", self}}}, // it has left the roster
-			},
+	told := &node.Status{
+		Node: self, Started: time.Now().Add(-time.Hour), Faults: []string{"link: " + markup}, Reachable: mesh.Names[1 : nodes*4/5],
+		Avoided: []node.Verdict{{Node: mesh.Names[nodes-1], By: self, Detail: markup}},
+		Flows: []node.Flow{
+			{From: self, To: []string{first}, Members: []string{first, self}, Paths: [][]string{{self, first}}},
+			{From: first, To: []string{self}, Members: []string{self, first}, Paths: [][]string{{first, self}}},
+			{From: "#99", To: []string{self}, Members: []string{self, "#99"}, Paths: [][]string{{"#99", self}}}, // it has left the roster
 		},
 		Warnings: []string{"the card says " + markup},
 	}
@@ -46,7 +44,7 @@ func troubled(nodes int) *answer {
 
 // testTroubles puts a stand-in for the node behind the control socket.
 func testTroubles(page tab) {
-	var told atomic.Pointer[answer]
+	var told atomic.Pointer[node.Status]
 	told.Store(troubled(10))
 	state := page.TempDir()
 	socket := must(control.Listen(state))
@@ -71,7 +69,7 @@ func testTroubles(page tab) {
 	page.shows("dd", "239 of 299")
 	page.inspect("large")
 
-	told.Store(&answer{Status: node.Status{Node: "old", Started: time.Now()}})
+	told.Store(&node.Status{Node: "old", Started: time.Now()})
 	page.shows(".alert li", "Restart it with this version")
 	page.inspect("first-release")
 }

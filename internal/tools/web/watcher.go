@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,11 +39,10 @@ func (w *watcher) view() report.NodeView { return *w.latest.Load() }
 func (w *watcher) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		view := w.view()
-		if told, err := w.ask(ctx); err != nil {
+		if status, err := w.ask(ctx); err != nil {
 			view.Failure = err
 		} else {
-			view = next(view, told.Status, time.Now())
-			view.Warnings = told.Warnings
+			view = next(view, status, time.Now())
 		}
 		w.latest.Store(&view)
 		// The pause follows the answer, however late that was. Over a shorter time one frame would look like a burst.
@@ -55,20 +53,10 @@ func (w *watcher) run(ctx context.Context) {
 	}
 }
 
-// answer is a status, with a key that not every node writes.
-type answer struct {
-	node.Status
-	Warnings []string `json:"warnings"`
-}
-
-func (w *watcher) ask(ctx context.Context) (told answer, err error) {
+func (w *watcher) ask(ctx context.Context) (node.Status, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, answerTime, fmt.Errorf("the node did not answer within %v", answerTime))
 	defer cancel()
-	text, err := w.client.StatusJSON(ctx)
-	if err == nil {
-		err = json.Unmarshal(text, &told)
-	}
-	return told, err
+	return w.client.Status(ctx)
 }
 
 // next returns the view that follows from a new status.
