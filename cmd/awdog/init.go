@@ -43,6 +43,7 @@ DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each
 		if mesh.Noise, err = noise.Parse(withAbsoluteTrace(*model)); err != nil {
 			return fmt.Errorf("noise: %w", err)
 		}
+		mesh.Frames = mesh.Frames.ForNoise(mesh.Noise.Damages())
 		printLeftOut(command, mesh.LeftOut)
 		nodeDirs, err := meshinit.Write(args[0], mesh)
 		if err != nil {

@@ -91,6 +91,8 @@ func (f *scenarioFlags) overrideFile() (scenario.Spec, error) {
 	override(f.set, "defence", &spec.Defence, f.spec.Defence)
 	override(f.set, "check-rate", &spec.CheckRate, f.spec.CheckRate)
 	override(f.set, "alpha", &spec.Alpha, f.spec.Alpha)
+	override(f.set, "frames", &spec.Frames.Version, f.spec.Frames.Version)
+	override(f.set, "frame-size", &spec.Frames.Size, f.spec.Frames.Size)
 	override(f.set, "parity", &spec.Frames.Parity, f.spec.Frames.Parity)
 	override(f.set, "header-ber", &spec.Frames.HeaderBER, f.spec.Frames.HeaderBER)
 	override(f.set, "delta", &spec.Frames.Delta, f.spec.Frames.Delta)

@@ -64,7 +64,7 @@ func (f surveyFlags) config(command *cobra.Command) (config survey.Config, err e
 			return config, fmt.Errorf("noise: %w", err)
 		}
 	}
-	config.Format, err = frame.NewFormat(f.frames)
+	config.Format, err = frame.NewFormat(f.frames.ForNoise(config.Noise == nil || config.Noise.Damages()))
 	return config, err
 }
 

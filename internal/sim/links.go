@@ -94,6 +94,9 @@ func (l *links) publish() {
 
 // measure sends probes through the noise, and counts the packets and the headers that survive.
 func (l *links) measure(link topology.Link) route.Link {
+	if l.format.Lean() {
+		return route.Link{}
+	}
 	step := int(max(math.Round(berStepsPerE*math.Log(l.noise.BER(link))), -1000))
 	if share, known := l.repaired[step]; known {
 		return share

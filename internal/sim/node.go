@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
@@ -48,10 +49,13 @@ func (r *run) node(index int) *node {
 		Seed: derive(r.Seed, "node", index), Secrets: rand.NewChaCha8(derive(r.Seed, "secrets", index)),
 		Checked: r.observeChecks(index),
 	}
-	if r.Medium == Shared {
-		config.Rate = medium.NodeRate(r.Bitrate)
-	} else {
+	switch {
+	case r.Medium == Ideal:
 		config.Rate, config.Graph = idealRate, r.links.graph
+	case r.format.Version2():
+		config.Rate = cmp.Or(r.Rate, int64(r.Bitrate))
+	default:
+		config.Rate = cmp.Or(r.Rate, medium.NodeRate(r.Bitrate))
 	}
 	var specs []adversary.Spec
 	for _, a := range r.Adversaries {

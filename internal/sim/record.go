@@ -44,8 +44,9 @@ func (r *run) isRelayed(t transmission) bool {
 	if r.format.Parse(&sent, t.wire) != nil || int(sent.Header.Sender) != t.sender.index {
 		return false
 	}
-	transfer, _ := r.transfer(sent.Header.Flow)
-	return transfer != nil && (len(sent.Header.Inputs) > 0 || !slices.Contains(transfer.spec.Sources, sent.Header.Sender))
+	return slices.ContainsFunc(r.transfers, func(t *transfer) bool {
+		return sent.Expand(t.spec.Context()) && (len(sent.Header.Inputs) > 0 || !slices.Contains(t.spec.Sources, sent.Header.Sender))
+	})
 }
 
 func (r *run) record(n *node, e event.Event) error {

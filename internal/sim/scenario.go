@@ -47,6 +47,7 @@ type Scenario struct {
 	Noise       *noise.Noise
 	Medium      Medium
 	Bitrate     float64 // of the shared medium, in bit/s; 0 means the default
+	Rate        int64   // of each node on the shared medium; 0 means the one that awdog init writes
 	Flows       []Flow
 	Adversaries []Adversary
 	Changes     []Change

@@ -31,5 +31,5 @@ func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		built = info.Main.Version
 	}
-	return fmt.Sprintf("%s (frames of version %d; %s, %s/%s)", built, frame.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s (frames up to version %d; %s, %s/%s)", built, frame.Version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

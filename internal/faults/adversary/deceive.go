@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/awdog/internal/coding/rlnc"
@@ -68,8 +69,8 @@ func slander(n *Node, _ float64) tactic {
 func (n *Node) forgeProof(d *frame.Data) *frame.Proof {
 	bare := frame.Data{Header: d.Header}
 	input := n.recall()
-	if len(d.Inputs) > 0 && n.frames[d.Inputs[0].Frame] != nil {
-		input = n.frames[d.Inputs[0].Frame]
+	if len(d.Inputs) > 0 {
+		input = cmp.Or(n.cited(&d.Header, 0), input)
 	}
 	resigned := n.altered(input)
 	n.format.Commit(resigned, nil)
@@ -141,7 +142,7 @@ func boast(n *Node, _ float64) tactic {
 		for _, h := range advert.Heard {
 			claimed = append(claimed, h.From)
 		}
-		for node := frame.NodeID(0); len(claimed) < frame.MaxMembers; node++ {
+		for node := frame.NodeID(0); len(claimed) < n.format.ListRoom(4, frame.MaxMembers); node++ {
 			if !slices.Contains(claimed, node) {
 				claimed = append(claimed, node)
 			}

@@ -2,6 +2,7 @@ package adversary
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"example.com/awdog/internal/protocol/frame"
 )
@@ -28,7 +29,8 @@ func replay(n *Node, _ float64) tactic {
 			}
 			i := n.safestInput(d)
 			if stale := n.recall(); stale.Flow != d.Flow || stale.Generation != d.Generation {
-				inputs[i], d.Inputs[i].Frame = stale.Packet, stale.ID()
+				inputs[i] = stale.Packet
+				d.Cite(i, stale.ID())
 				n.remix(d, inputs)
 				n.dirty = true
 			}
@@ -47,7 +49,7 @@ func useless(n *Node, _ float64) tactic {
 		if d.Round != first.Round {
 			first = *d
 		}
-		d.Inputs, d.Packet = append([]frame.Citation(nil), first.Inputs...), first.Packet
+		d.Inputs, d.Salt, d.Packet = slices.Clone(first.Inputs), first.Salt, first.Packet
 		inputs := n.inputs(d)
 		if len(inputs) < len(d.Inputs) {
 			return false

@@ -26,7 +26,7 @@ func (h *haunting) relay(d *frame.Data) bool {
 		return true
 	}
 	i := h.safestInput(d)
-	forged := &frame.Data{Header: frame.Header{Sender: d.Inputs[i].Sender, Round: d.Round}, Packet: slices.Clone(inputs[i])}
+	forged := &frame.Data{Header: frame.Header{Sender: d.Inputs[i].Sender, Round: d.Round, Tail: d.Tail}, Packet: slices.Clone(inputs[i])}
 	h.oneBit(forged.Packet.Payload())
 	signer, colludes := h.gang.identity(forged.Sender)
 	if !colludes {
@@ -36,7 +36,8 @@ func (h *haunting) relay(d *frame.Data) bool {
 	h.format.Commit(forged, nil)
 	forged.Sign(signer)
 	h.remember(forged)
-	inputs[i], d.Inputs[i].Frame = forged.Packet, forged.ID()
+	inputs[i] = forged.Packet
+	d.Cite(i, forged.ID())
 	h.remix(d, inputs)
 	h.dirty = true
 	return true
@@ -54,8 +55,8 @@ func (h *haunting) answer(control *frame.Control) {
 		return
 	}
 	h.answered = append(h.answered, id)
-	for _, citation := range challenge.Header.Inputs {
-		if input := h.frames[citation.Frame]; input != nil {
+	for i := range challenge.Header.Inputs {
+		if input := h.cited(&challenge.Header, i); input != nil {
 			h.courier.Post(&frame.Exhibit{Data: *input}, frame.Tree{{Node: control.Signer}})
 		}
 	}

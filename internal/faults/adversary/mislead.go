@@ -40,7 +40,8 @@ func (m *misleader) hear(d *frame.Data) {
 		m.tell(m.plan, everyone)
 		m.tell(&frame.Manifest{Round: round, Length: 1}, everyone)
 	case 2, 3:
-		data := &frame.Data{Header: frame.Header{Sender: m.identity.ID, Round: round}, Packet: make(frame.Packet, m.format.PacketSize())}
+		data := &frame.Data{Packet: make(frame.Packet, m.format.PacketSize())}
+		m.format.Begin(&data.Header, m.identity.ID, frame.Context{Round: round, Tail: m.plan.Flow.Context().Tail})
 		data.Packet[0], data.Packet.Payload()[0] = 1, 1
 		m.format.Commit(data, nil)
 		data.Sign(m.identity)

@@ -101,7 +101,7 @@ func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
 		return nil, err
 	}
 	n.graph, n.defence = n.Station.Graph(), config.Defence
-	n.slot = station.AirTime(frame.Size, config.Rate)
+	n.slot = station.AirTime(n.format.Size(), config.Rate)
 	config.Seed[0] ^= 1
 	n.random = rand.New(rand.NewChaCha8(config.Seed))
 	n.courier = reliable.New(reliable.Config{
@@ -151,8 +151,11 @@ func (n *Node) hear(heard *frame.Heard) {
 	if heard.Class == frame.ProbeFrame {
 		return
 	}
+	if !n.authenticate(heard) {
+		return
+	}
 	data, exact := heard.Data()
-	if !exact || !data.Authentic(n.roster) || !n.remember(data) || n.gang.has(data.Sender) {
+	if !exact || !n.remember(data) || n.gang.has(data.Sender) {
 		return
 	}
 	for _, t := range n.tactics {
@@ -160,6 +163,31 @@ func (n *Node) hear(heard *frame.Heard) {
 			t.hear(data)
 		}
 	}
+}
+
+// authenticate finds the flow in which a data frame is its sender's, and reports whether there is one.
+func (n *Node) authenticate(heard *frame.Heard) bool {
+	if !n.format.Lean() {
+		return heard.Header.Authentic(n.roster)
+	}
+	contexts := n.Station.Contexts()
+	for _, flow := range n.gang.Flows {
+		contexts = append(contexts, flow.Context())
+	}
+	return slices.ContainsFunc(contexts, func(c frame.Context) bool { return heard.Expand(c) && heard.Header.Authentic(n.roster) })
+}
+
+// cited returns the frame that is a mix's i-th input, or nil if it is forgotten.
+func (n *Node) cited(header *frame.Header, i int) *frame.Data {
+	if !header.Version2 {
+		return n.frames[header.Inputs[i].Frame]
+	}
+	for _, id := range slices.Backward(n.order) {
+		if header.Cites(i, id) {
+			return n.frames[id]
+		}
+	}
+	return nil
 }
 
 // remember keeps a frame, and reports whether it is new.
@@ -199,6 +227,9 @@ func (n *Node) Transmit(now time.Duration) ([]byte, frame.Class) {
 	}
 	switch class {
 	case frame.DataFrame:
+		if n.format.Lean() && !n.authenticate(&own) {
+			return wire, class
+		}
 		data, _ := own.Data()
 		wire = n.rewriteData(data)
 	case frame.ControlFrame:

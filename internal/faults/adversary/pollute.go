@@ -110,7 +110,7 @@ func (n *Node) wouldBetray(control *frame.Control) bool {
 	part, ok := control.Message.(*frame.Part)
 	return ok && part.Index == 0 && n.defence == trust.Full && slices.ContainsFunc(n.gang.Members, func(member frame.Identity) bool {
 		const throughSender = 5 // the notice's kind, and the header's version, kind and sender
-		challenge := frame.MarshalNotice(&frame.Challenge{Header: frame.Header{Sender: member.ID}})
+		challenge := frame.MarshalNotice(&frame.Challenge{Header: frame.Header{Version2: n.format.Version2(), Sender: member.ID}})
 		return member.ID != n.identity.ID && bytes.HasPrefix(part.Chunk, challenge[:throughSender])
 	})
 }
@@ -140,8 +140,8 @@ func (n *Node) pollute(d *frame.Data, alter change) {
 // inputs returns the packets that a frame cites, or nil if one is forgotten.
 func (n *Node) inputs(d *frame.Data) []frame.Packet {
 	var packets []frame.Packet
-	for _, citation := range d.Inputs {
-		input := n.frames[citation.Frame]
+	for i := range d.Inputs {
+		input := n.cited(&d.Header, i)
 		if input == nil {
 			return nil
 		}

@@ -43,7 +43,7 @@ func starve(n *Node, _ float64) tactic {
 		if count >= burst && count%every != 0 {
 			return
 		}
-		part := &frame.Part{Serial: n.nextSerial(), Count: 1, Tree: frame.Tree{{Node: victim}, {Node: self, Parent: 1}}, Chunk: make([]byte, 900)}
+		part := &frame.Part{Serial: n.nextSerial(), Count: 1, Tree: frame.Tree{{Node: victim}, {Node: self, Parent: 1}}, Chunk: make([]byte, n.format.ListRoom(1, 900))}
 		n.injectControl(frame.NewControl(n.identity, part))
 		flows++
 		spec := frame.Flow{Nonce: frame.NewNonce(n.start, flows<<8, [8]byte{}), Sources: []frame.NodeID{self}, Receivers: []frame.NodeID{victim}}

@@ -56,6 +56,9 @@ func rate(name, text string) (float64, error) {
 	return value, nil
 }
 
+// Damages reports whether frames can arrive damaged, instead of being lost.
+func (n *Noise) Damages() bool { return n.model != nil }
+
 func (n *Noise) String() string { return n.spec }
 
 // BER returns the bit error rate that the model is given on a link.

@@ -107,7 +107,10 @@ func (f *file) parse(r io.Reader, newest int, fields []Field) error {
 			}
 		}
 	}
-	top.Fields(append(fields, Field{Key: "version", Read: func(Value) {}})...)
+	if !slices.ContainsFunc(fields, func(field Field) bool { return field.Key == "version" }) {
+		fields = append(fields, Field{Key: "version", Read: func(Value) {}})
+	}
+	top.Fields(fields...)
 	return top.file.err
 }
 

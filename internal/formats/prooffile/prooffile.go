@@ -13,8 +13,8 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 )
 
-// Version is the newest version of the file.
-const Version = 1
+// Version is the newest version of the file. A proof against a frame of version 1 is stored in version 1.
+const Version = 2
 
 // extension ends the names of proof files.
 const extension = ".proof"
@@ -28,16 +28,24 @@ const (
 // finder's id, and the proof as it goes on the air. The finder is all that no
 // signature covers, so with its complement no byte can change unnoticed.
 func Marshal(proof *frame.Proof) []byte {
-	file := fmt.Appendf(nil, "%s%d\n", magic, Version)
+	file := fmt.Appendf(nil, "%s%d\n", magic, versionOf(proof))
 	file = binary.BigEndian.AppendUint16(file, ^uint16(proof.Finder))
 	return append(file, frame.MarshalNotice(proof)...)
+}
+
+func versionOf(proof *frame.Proof) uint64 {
+	if proof.Accused.Version2 {
+		return 2
+	}
+	return 1
 }
 
 // Unmarshal parses a file. Whether the proof holds is for trust.Verify to say.
 func Unmarshal(file []byte) (*frame.Proof, error) {
 	line, body, _ := bytes.Cut(file, []byte("\n"))
 	number, marked := bytes.CutPrefix(line, []byte(magic))
-	switch version, err := strconv.ParseUint(string(number), 10, 16); {
+	version, err := strconv.ParseUint(string(number), 10, 16)
+	switch {
 	case !marked:
 		return nil, errors.New("it is not an awdog proof")
 	case err != nil || number[0] == '0':
@@ -47,7 +55,7 @@ func Unmarshal(file []byte) (*frame.Proof, error) {
 	}
 	if len(body) > 2 {
 		notice, _ := frame.UnmarshalNotice(body[2:])
-		if proof, ok := notice.(*frame.Proof); ok && uint16(proof.Finder) == ^binary.BigEndian.Uint16(body) {
+		if proof, ok := notice.(*frame.Proof); ok && uint16(proof.Finder) == ^binary.BigEndian.Uint16(body) && version == versionOf(proof) {
 			return proof, nil
 		}
 	}

@@ -18,8 +18,8 @@ import (
 	"example.com/awdog/internal/protocol/signature"
 )
 
-// Version is the newest version of the roster file.
-const Version = 1
+// Version is the newest version of the roster file. A roster's version is also that of the mesh's frames.
+const Version = frame.Version
 
 const maxName = 255
 
@@ -135,7 +135,11 @@ func (r *Roster) Verify(signer frame.NodeID, message []byte, signed frame.Signat
 // Load reads a roster file.
 func Load(path string) (*Roster, error) {
 	r := new(Roster)
-	fields := slices.Concat([]yamlfile.Field{{Key: "nodes", Read: yamlfile.List(r.readMember), Required: true}}, FrameFields(&r.Frames))
+	r.Frames.Version = 1
+	fields := slices.Concat([]yamlfile.Field{
+		{Key: "version", Read: yamlfile.Int(&r.Frames.Version, 1, Version)},
+		{Key: "nodes", Read: yamlfile.List(r.readMember), Required: true},
+	}, FrameFields(&r.Frames))
 	if err := yamlfile.Read(path, Version, fields...); err != nil {
 		return nil, err
 	}
@@ -148,6 +152,7 @@ func Load(path string) (*Roster, error) {
 // FrameFields are the keys of a file that choose the frame format.
 func FrameFields(options *frame.Options) []yamlfile.Field {
 	return []yamlfile.Field{
+		{Key: "frame_size", Read: yamlfile.Int(&options.Size, frame.MinSize, frame.Size)},
 		{Key: "parity", Read: yamlfile.Int(&options.Parity, 0, frame.MaxParity)},
 		{Key: "header_ber", Read: yamlfile.Number(&options.HeaderBER, 0, frame.MaxHeaderBER)},
 		{Key: "delta", Read: yamlfile.Int(&options.Delta, 0, frame.MaxDelta)},
@@ -183,8 +188,12 @@ func PublicKeyText(key ed25519.PublicKey) string { return base64.StdEncoding.Enc
 
 // Marshal returns the roster's file.
 func (r *Roster) Marshal() []byte {
-	text := fmt.Appendf(nil, "# Every node of the mesh needs the same copy. A node keeps its id for good.\nversion: %d\n", Version)
-	if o := r.Frames; o != (frame.Options{}) {
+	o := r.Frames
+	text := fmt.Appendf(nil, "# Every node of the mesh needs the same copy. A node keeps its id for good.\nversion: %d\n", max(o.Version, 1))
+	if o.Size != 0 && o.Size != frame.Size {
+		text = fmt.Appendf(text, "frame_size: %d\n", o.Size)
+	}
+	if o.Parity != 0 || o.HeaderBER != 0 || o.Delta != 0 {
 		text = fmt.Appendf(text, "parity: %d\nheader_ber: %v\ndelta: %d\ndelta_sample: %d\n", o.Parity, o.HeaderBER, o.Delta, o.DeltaSample)
 	}
 	text = append(text, "nodes:\n"...)

@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/coding/kernel"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -14,11 +15,13 @@ func TestAFingerprintIsTenShiftedDotProductsAndLinear(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(0, frame.Size).Draw(t, "size")
 		x, y := randomBytes(rapid.Byte().Draw(t, "x"), size), randomBytes(rapid.Byte().Draw(t, "y"), size)
-		key, c := frame.NewKey(frame.Digest{rapid.Byte().Draw(t, "key")}, size), rapid.Byte().Draw(t, "c")
+		seed := rapid.Byte().Draw(t, "key")
+		key, c := frame.NewKey(frame.Digest{seed}, size), rapid.Byte().Draw(t, "c")
+		stream := kernel.KeyStream(nil, &[16]byte{seed}, size+kernel.Window)
 		var want frame.Fingerprint
 		for shift := range want {
 			for i := range x {
-				want[shift] ^= gf.Mul(x[i], key[i+shift])
+				want[shift] ^= gf.Mul(x[i], stream[i+shift])
 			}
 		}
 		if got := key.Fingerprint(x); got != want {

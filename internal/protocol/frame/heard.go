@@ -60,6 +60,14 @@ func (h *Heard) Data() (data *Data, exact bool) {
 	return data, exact
 }
 
+// PayloadSent returns how many bytes of a data frame were its payload.
+func (h *Heard) PayloadSent() int {
+	if h.format.lean {
+		return len(bytes.TrimRight(h.packet.Payload(), "\x00"))
+	}
+	return h.format.PayloadSize()
+}
+
 // Undamaged reports whether a frame that parsed arrived exactly as some node encoded it.
 // A lean frame has only its signature to show damage, so it counts as undamaged.
 func (h *Heard) Undamaged() bool {

@@ -29,6 +29,21 @@ type Options struct {
 	DeltaSample int     // how many symbols have one, from the first; 0 for all
 }
 
+// UnsetBER is the HeaderBER of a user who leaves it to [Options.ForNoise].
+const UnsetBER = -1
+
+// ForNoise returns the options with the header's code chosen, unless it is set. Version 2 goes
+// without one where no damaged frame is ever heard.
+func (o Options) ForNoise(damages bool) Options {
+	if o.HeaderBER != UnsetBER {
+		return o
+	}
+	if o.HeaderBER = 0; damages || o.Version < 2 {
+		o.HeaderBER = headerBERs[0]
+	}
+	return o
+}
+
 func (o Options) validate() error {
 	switch {
 	case o.Version < 0 || o.Version > Version:

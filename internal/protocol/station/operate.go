@@ -68,6 +68,14 @@ func (s *Station) Flows() []Summary {
 	return summaries
 }
 
+// Contexts returns what it takes to read the frames of the flows that the node knows of.
+func (s *Station) Contexts() (contexts []frame.Context) {
+	for _, f := range s.flows.All() {
+		contexts = append(contexts, f.Forwarder.Context())
+	}
+	return contexts
+}
+
 // Checks yields, in order, each relay that the node has checked against its inputs, and on how many frames.
 func (s *Station) Checks() iter.Seq2[frame.NodeID, int] { return s.watch.Checks() }
 

@@ -41,7 +41,7 @@ func (s *Spec) Build() (sim.Scenario, error) {
 func (s *Spec) build() (sim.Scenario, error) {
 	run := sim.Scenario{
 		Alpha: s.Alpha, CheckRate: s.CheckRate, Seed: s.Seed,
-		Frames: s.Frames, Linger: s.Linger,
+		Linger: s.Linger,
 	}
 	var err error
 	if run.Defence, err = trust.ParseDefence(s.Defence); err != nil {
@@ -72,6 +72,8 @@ func (s *Spec) build() (sim.Scenario, error) {
 	if run.Changes, err = buildAll("event", s.Events, run.Mesh, buildEvent); err != nil {
 		return run, err
 	}
+	damages := func(change sim.Change) bool { return change.Noise != nil && change.Noise.Damages() }
+	run.Frames = s.Frames.ForNoise(run.Noise.Damages() || slices.ContainsFunc(run.Changes, damages))
 	for _, text := range s.Adversaries {
 		a, err := buildAdversary(text, run.Mesh)
 		if err != nil {

@@ -13,7 +13,7 @@ import (
 )
 
 // Version is the newest version of the scenario file.
-const Version = 1
+const Version = 2
 
 // DefaultSize is how many random bytes a source sends unless it is told otherwise.
 const DefaultSize = 1_000_000
@@ -62,7 +62,7 @@ type Link struct {
 
 // Default returns the settings that a user need not give.
 func Default() Spec {
-	return Spec{Noise: noise.Default, Medium: sim.Ideal.String(), Defence: "full", Alpha: 1e-6, CheckRate: 1, Frames: frame.Options{HeaderBER: 0.01}, Seed: 1}
+	return Spec{Noise: noise.Default, Medium: sim.Ideal.String(), Defence: "full", Alpha: 1e-6, CheckRate: 1, Frames: frame.Options{Version: frame.Version, HeaderBER: frame.UnsetBER}, Seed: 1}
 }
 
 // Size is a number of bytes. It is a flag value too.

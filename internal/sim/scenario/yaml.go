@@ -7,6 +7,7 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/yamlfile"
 	"example.com/awdog/internal/formats/roster"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/medium"
@@ -42,6 +43,7 @@ func (s *Spec) fields() []yamlfile.Field {
 			_, err := trust.ParseDefence(name)
 			return err
 		})},
+		{Key: "frames", Read: yamlfile.Int(&s.Frames.Version, 1, frame.Version)},
 		{Key: "alpha", Read: yamlfile.Number(&s.Alpha, 0, 1)},
 		{Key: "check_rate", Read: yamlfile.Number(&s.CheckRate, 0, 1)},
 		{Key: "linger", Read: yamlfile.Bool(&s.Linger)},

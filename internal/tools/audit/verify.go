@@ -77,7 +77,10 @@ func lieSteps(proof *frame.Proof, lie trust.Lie, nodes *roster.Roster) []string 
 	switch {
 	case lie == trust.InputPrint:
 		actual := fingerprintUnder(accused, input)
-		at := slices.IndexFunc(accused.Inputs, func(c frame.Citation) bool { return c.Frame == id && c.Fingerprint != actual })
+		at := 0
+		for !accused.Cites(at, id) || accused.Inputs[at].Fingerprint == actual {
+			at++
+		}
 		return append(steps, fmt.Sprintf("The header gives its fingerprint as %x, and it is %x.", accused.Inputs[at].Fingerprint, actual))
 	case !trust.Consistent(input):
 		return append(steps, "That frame's packet does not match its own header's fingerprints, which a relay has to check before it mixes.")

@@ -92,7 +92,7 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 		if err := members.Add(member); err != nil {
 			return nil, err
 		}
-		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), nodeFile(address, mesh.Bitrate), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), nodeFile(address, mesh), 0o666); err != nil {
 			return nil, err
 		}
 	}
@@ -100,13 +100,15 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 	return nodeDirs, atomicfile.WriteAll(dir, []atomicfile.Entry{{Name: RosterFile, Content: members.Marshal()}, {Name: AirFile, Content: airFile.Marshal()}})
 }
 
-// nodeFile gives a node a third of a shared channel, since a relay shares it with the nodes before and after it.
-func nodeFile(address netip.AddrPort, bitrate float64) []byte {
+func nodeFile(address netip.AddrPort, mesh Mesh) []byte {
 	text := fmt.Appendf(nil, nodeTemplate, address)
-	if bitrate == 0 {
+	if mesh.Bitrate == 0 {
 		return text
 	}
-	return fmt.Appendf(text, "rate: %s # about a third of the air's bitrate\n", medium.FormatBitrate(float64(medium.NodeRate(bitrate))))
+	if mesh.Frames.Version >= 2 {
+		return fmt.Appendf(text, "rate: %s # a cap; nodes find their share of the channel themselves\n", medium.FormatBitrate(mesh.Bitrate))
+	}
+	return fmt.Appendf(text, "rate: %s # about a third of the air's bitrate\n", medium.FormatBitrate(float64(medium.NodeRate(mesh.Bitrate))))
 }
 
 // dirNames gives each node a directory of its own, also where letter case makes no difference.

@@ -118,7 +118,7 @@ func (t *Trace) sent(at time.Duration, node int, wire []byte) {
 	err := t.format.Parse(&sent, wire)
 	if sent.Class == frame.DataFrame {
 		t.dataFrames[node].add(t.end, t.end)
-		payload := int64(t.format.PayloadSize())
+		payload := int64(sent.PayloadSent())
 		t.air.payload, t.air.headers = t.air.payload+payload, t.air.headers+bytes-payload
 		return
 	}
@@ -131,7 +131,7 @@ func (t *Trace) sent(at time.Duration, node int, wire []byte) {
 		case *frame.Poll, *frame.Status:
 			t.air.feedback += bytes
 			return
-		case *frame.Advert:
+		case *frame.Advert, *frame.Hello:
 			t.air.sensing += bytes
 			return
 		}
