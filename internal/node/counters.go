@@ -8,7 +8,7 @@ type Counters struct {
 	FramesRefused                                     atomic.Int64
 	TransfersSent, TransfersFailed, TransfersReceived atomic.Int64
 	BytesReceived, DatagramsDropped, Challenges       atomic.Int64
-	BytesHeard                                        atomic.Int64
+	BytesHeard, DatagramsExpired                      atomic.Int64
 }
 
 // Traffic is what has crossed a node's link since the node started.

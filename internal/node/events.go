@@ -32,6 +32,8 @@ func (n *Node) apply(e event.Event) {
 		n.convict(e)
 	case event.Challenged:
 		n.counters.Challenges.Add(1)
+	case event.Expired:
+		n.counters.DatagramsExpired.Add(int64(e.Datagrams))
 	case event.StreamFlowEnded:
 		n.endStreamFlow(e)
 	case event.Renumbered:

@@ -149,6 +149,7 @@ func (n *Node) upkeep() {
 	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
 	n.exportProofs()
 	n.checkCapture()
+	n.logExpired(time.Now())
 	n.faults.sweep()
 	n.diagnose(time.Now())
 }

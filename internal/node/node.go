@@ -61,6 +61,7 @@ type Node struct {
 	radio     transceiver // the station, or the drill around it
 	capture   *recording
 	diagnosis diagnosis
+	expiries  expiryLog
 	feeders   []*feeder
 	incoming  map[frame.FlowID]*incoming
 	verdicts  map[frame.NodeID]*verdict

@@ -121,8 +121,8 @@ func (n *Node) receive(in *incoming, from string) {
 
 func (n *Node) accept(ctx context.Context, label envelope.Envelope, transfer Transfer) error {
 	switch {
-	case label.Kind == envelope.Datagrams:
-		return n.deliverStream(transfer)
+	case label.Kind != envelope.File:
+		return n.deliverStream(label, transfer)
 	case n.config.Receive != nil:
 		return n.config.Receive(ctx, transfer)
 	case n.inbox == nil:

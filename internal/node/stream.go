@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	maxInlets    = 8
-	defaultDelay = 10 * time.Millisecond
+	maxInlets = 8
+	minMaxAge = 20 * time.Millisecond
 )
 
 // Stream carries UDP datagrams from a port at one node to an address at others, whole
@@ -28,6 +28,8 @@ type Stream struct {
 	Listen string        // the UDP address that takes the datagrams, such as 127.0.0.1:5000
 	To     []string      // the receiving nodes
 	Delay  time.Duration // for which a datagram waits for others to go with; 0 means 10 ms
+	// MaxAge, if set, drops the datagrams that would arrive later than this. It takes frames of version 2.
+	MaxAge time.Duration
 
 	Deliver string   // the UDP address to send them to
 	From    []string // the nodes that may send; empty for all in the roster
@@ -41,6 +43,12 @@ func (s Stream) check() error {
 		return errors.New("a stream has either listen and to, or deliver")
 	case sends && len(s.From) > 0 || !sends && s.Delay != 0:
 		return errors.New("from goes with deliver, and delay with listen")
+	case !sends && s.MaxAge != 0:
+		return errors.New("max_age goes with listen; the receivers learn it from the sender")
+	case s.MaxAge != 0 && (s.MaxAge < minMaxAge || s.MaxAge > envelope.MaxMaxAge):
+		return fmt.Errorf("max_age is %v, and must be from %v to %v", s.MaxAge, minMaxAge, envelope.MaxMaxAge)
+	case s.MaxAge != 0 && s.Delay > s.MaxAge/2:
+		return fmt.Errorf("the delay is %v, and can be at most half of max_age", s.Delay)
 	case s.Delay < 0 || s.Delay > station.KeepAlive:
 		return fmt.Errorf("the delay is %v, and can be at most %v", s.Delay, station.KeepAlive)
 	}
@@ -91,7 +99,9 @@ func (n *Node) openStream(s Stream) error {
 	if err != nil {
 		return err
 	}
-	stream, err := n.station.OpenStream(s.Name, receivers, cmp.Or(s.Delay, defaultDelay))
+	stream, err := n.station.OpenStream(station.StreamConfig{
+		Name: s.Name, Receivers: receivers, Delay: cmp.Or(s.Delay, station.DefaultStreamDelay), MaxAge: s.MaxAge,
+	})
 	if err != nil {
 		return err
 	}
@@ -125,6 +135,21 @@ func (n *Node) takeDatagram(d streamDatagram) {
 
 func (n *Node) dropDatagram() { n.counters.DatagramsDropped.Add(1) }
 
+// expiryLog says at times how many datagrams were too old, since a line for each would flood the log.
+type expiryLog struct {
+	logged   int64
+	loggedAt time.Time
+}
+
+func (n *Node) logExpired(now time.Time) {
+	const every = 10 * time.Second
+	l := &n.expiries
+	if total := n.counters.DatagramsExpired.Load(); total > l.logged && now.Sub(l.loggedAt) >= every {
+		n.log.Warn("expired", "datagrams", total-l.logged, "cause", "older than their stream's max_age")
+		l.logged, l.loggedAt = total, now
+	}
+}
+
 func (n *Node) endStreamFlow(e event.StreamFlowEnded) {
 	if !e.Failed {
 		n.counters.TransfersSent.Add(1)
@@ -134,7 +159,7 @@ func (n *Node) endStreamFlow(e event.StreamFlowEnded) {
 	n.log.Warn("interrupted", "stream", e.Stream, "error", n.explainFailure(e.Err, e.Abandoned, len(e.Abandoned)))
 }
 
-func (n *Node) deliverStream(transfer Transfer) error {
+func (n *Node) deliverStream(label envelope.Envelope, transfer Transfer) error {
 	for _, s := range n.config.Streams {
 		if s.Name != transfer.Name || s.Deliver == "" || len(s.From) > 0 && !slices.Contains(s.From, transfer.From) {
 			continue
@@ -143,7 +168,9 @@ func (n *Node) deliverStream(transfer Transfer) error {
 		if err != nil {
 			return err
 		}
-		return datagram.Deliver(transfer, to, n.dropDatagram, n.warnOfNoListener(s))
+		return datagram.Deliver(transfer, label, to, datagram.Reports{
+			Dropped: n.dropDatagram, Expired: func() { n.counters.DatagramsExpired.Add(1) }, Unheard: n.warnOfNoListener(s),
+		})
 	}
 	return errors.New("no stream here delivers that name from that node")
 }

@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
 )
 
 func (r *run) name(node frame.NodeID) string { return r.Mesh.Names[node] }
@@ -44,8 +45,9 @@ func (r *run) isRelayed(t transmission) bool {
 	if r.format.Parse(&sent, t.wire) != nil || int(sent.Header.Sender) != t.sender.index {
 		return false
 	}
-	return slices.ContainsFunc(r.transfers, func(t *transfer) bool {
-		return sent.Expand(t.spec.Context()) && (len(sent.Header.Inputs) > 0 || !slices.Contains(t.spec.Sources, sent.Header.Sender))
+	return slices.ContainsFunc(t.sender.station.Flows(), func(flow station.Summary) bool {
+		spec := &flow.Plan.Flow
+		return sent.Expand(spec.Context()) && (len(sent.Header.Inputs) > 0 || !slices.Contains(spec.Sources, sent.Header.Sender))
 	})
 }
 
@@ -55,6 +57,13 @@ func (r *run) record(n *node, e event.Event) error {
 		n.station.Confirm(r.now, e.Flow)
 		if t, _ := r.transfer(e.Flow); t != nil {
 			return t.deliver(n.index, e)
+		}
+		r.deliverToStream(n.index, e)
+	case event.Expired:
+		for _, s := range r.streams {
+			if s.name() == e.Stream {
+				s.expired += e.Datagrams
+			}
 		}
 	case event.Planned:
 		r.recordPlan(e)
@@ -92,6 +101,12 @@ func (r *run) recordVerdict(list *[]Verdict, holder *node, relay frame.NodeID, v
 
 func (r *run) recordPlan(e event.Planned) {
 	_, flow := r.transfer(e.Plan.Flow.ID())
+	// The streams are numbered on from the flows.
+	for i, s := range r.streams {
+		if spec := s.spec(); flow < 0 && slices.Equal(spec.Sources, e.Plan.Flow.Sources) && slices.Equal(spec.Receivers, e.Plan.Flow.Receivers) {
+			flow = len(r.transfers) + i
+		}
+	}
 	plan := Plan{Flow: flow, Seconds: r.elapsed().Seconds(), Cause: string(e.Cause), Mode: e.Plan.Mode.String(), Beside: []string{}}
 	for _, lane := range r.links.graph.Lanes(e.Plan) {
 		for _, node := range e.Plan.Flow.Sources {
@@ -118,7 +133,7 @@ func (r *run) recordPlan(e event.Planned) {
 func (r *run) finish() *Result {
 	result := &r.result
 	result.Version, result.Seed, result.Defence, result.Noise = ResultVersion, r.Seed, r.Defence.String(), r.Noise.String()
-	result.Medium = r.Medium.String()
+	result.Medium, result.Frames = r.Medium.String(), max(r.Frames.Version, 1)
 	if r.Medium == Shared {
 		result.Bitrate = int64(r.Bitrate)
 	}
@@ -133,6 +148,9 @@ func (r *run) finish() *Result {
 	result.Watched = len(result.Watches)
 	for flow, t := range r.transfers {
 		r.describeTransfer(flow, t)
+	}
+	for _, s := range r.streams {
+		r.describeStream(s)
 	}
 	result.Intact = result.Reason == ""
 	return new(*result) // a pointer into the run would keep every node's frames alive

@@ -9,6 +9,7 @@ type Result struct {
 	Seed    uint64 `json:"seed"`
 	Defence string `json:"defence"`
 	Noise   string `json:"noise"`
+	Frames  int    `json:"frames"` // their version
 	Medium  string `json:"medium"`
 	Bitrate int64  `json:"bitrate,omitempty"` // of the shared medium
 
@@ -32,9 +33,10 @@ type Result struct {
 	Watches    []Watch   `json:"watches"`
 	Challenges int       `json:"challenges"`
 
-	Adversaries []Culprit  `json:"adversaries"`
-	Deliveries  []Delivery `json:"deliveries"`
-	Plans       []Plan     `json:"plans"`
+	Adversaries []Culprit      `json:"adversaries"`
+	Deliveries  []Delivery     `json:"deliveries"`
+	Streams     []StreamResult `json:"streams,omitempty"`
+	Plans       []Plan         `json:"plans"`
 
 	labelledReason string // Reason with host names
 }

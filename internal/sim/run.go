@@ -52,6 +52,8 @@ type run struct {
 	damaged [frame.Size]byte // room for what one node hears
 
 	transfers []*transfer
+	streams   []*streaming
+	inflows   map[inflowKey]inflow
 	result    Result
 }
 
@@ -67,8 +69,7 @@ func Run(ctx context.Context, scenario Scenario) (*Result, error) {
 	}
 	r.origin, r.begun = r.now, true
 	for {
-		r.applyDue()
-		if err := cmp.Or(ctx.Err(), r.settle()); err != nil {
+		if err := cmp.Or(ctx.Err(), r.applyDue(), r.settle()); err != nil {
 			return nil, err
 		}
 		change := r.nextChange()
@@ -131,11 +132,12 @@ func newRun(s Scenario) (*run, error) {
 		links:    newLinks(&s, format),
 		noise:    s.Noise,
 		random:   rand.New(rand.NewChaCha8(derive(s.Seed, "medium", 0))),
+		inflows:  make(map[inflowKey]inflow),
 		nodes:    make([]*node, len(s.Mesh.Names)),
 		// Empty lists print as [], which is easier on programs than null.
 		result: Result{
 			Forwarders: []string{}, Convicted: []Verdict{}, Avoided: []Verdict{}, Suspects: []Suspect{},
-			Watches: []Watch{}, Adversaries: []Culprit{}, Plans: []Plan{},
+			Watches: []Watch{}, Adversaries: []Culprit{}, Plans: []Plan{}, Deliveries: []Delivery{},
 		},
 	}
 	if s.Medium == Shared {
@@ -143,14 +145,20 @@ func newRun(s Scenario) (*run, error) {
 	} else {
 		r.carrier = newIdeal(r)
 	}
-	for i, flow := range s.Flows {
+	for _, flow := range s.allFlows() {
 		if len(s.Changes) == 0 || flow.Start < s.Changes[0].At {
 			if err := r.links.checkPaths(s.Mesh.Names, flow); err != nil {
 				return nil, err
 			}
 		}
+	}
+	for i := range s.Flows {
 		r.transfers = append(r.transfers, r.newTransfer(i))
 		r.gang.Flows = append(r.gang.Flows, r.transfers[i].spec)
+	}
+	for i, stream := range s.Streams {
+		r.streams = append(r.streams, &streaming{Stream: stream, index: i, listeners: make([]listener, len(stream.Receivers))})
+		r.gang.Flows = append(r.gang.Flows, r.streams[i].spec())
 	}
 	for i, a := range s.Adversaries {
 		if !slices.ContainsFunc(s.Adversaries[:i], func(b Adversary) bool { return a.Node == b.Node }) {
@@ -195,11 +203,16 @@ func (r *run) nextChange() time.Duration {
 			next = min(next, r.origin+t.Start)
 		}
 	}
+	for _, s := range r.streams {
+		if s.sent < s.Count {
+			next = min(next, r.origin+s.sendTime(s.sent))
+		}
+	}
 	return next
 }
 
 // applyDue makes the changes, and starts the flows, whose time has come.
-func (r *run) applyDue() {
+func (r *run) applyDue() error {
 	for ; len(r.Changes) > 0 && r.Changes[0].At <= r.elapsed(); r.Changes = r.Changes[1:] {
 		r.apply(r.Changes[0])
 	}
@@ -208,6 +221,12 @@ func (r *run) applyDue() {
 			t.start()
 		}
 	}
+	for _, s := range r.streams {
+		if err := r.feedStream(s); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *run) apply(change Change) {

@@ -49,6 +49,7 @@ type Scenario struct {
 	Bitrate     float64 // of the shared medium, in bit/s; 0 means the default
 	Rate        int64   // of each node on the shared medium; 0 means the one that awdog init writes
 	Flows       []Flow
+	Streams     []Stream
 	Adversaries []Adversary
 	Changes     []Change
 
@@ -113,16 +114,31 @@ func (f *Flow) ends() []int {
 	return append(ends, f.Receivers...)
 }
 
+// allFlows returns the flows, and then one with the ends of each stream.
+func (s *Scenario) allFlows() []Flow {
+	flows := slices.Clone(s.Flows)
+	for _, stream := range s.Streams {
+		flows = append(flows, stream.asFlow())
+	}
+	return flows
+}
+
 func (s *Scenario) validate() error {
+	flows := s.allFlows()
 	switch {
-	case len(s.Flows) == 0 || len(s.Flows) > MaxFlows:
-		return fmt.Errorf("%d flows; a run has from 1 to %d", len(s.Flows), MaxFlows)
+	case len(flows) == 0 || len(flows) > MaxFlows:
+		return fmt.Errorf("%d flows; a run has from 1 to %d, streams included", len(flows), MaxFlows)
 	case !(s.Alpha > 0 && s.Alpha < 1):
 		return fmt.Errorf("alpha is %v, and must be above 0 and below 1", s.Alpha)
 	case !(s.CheckRate >= 0 && s.CheckRate <= 1):
 		return fmt.Errorf("the check rate is %v, and must be from 0 to 1", s.CheckRate)
 	}
-	for _, flow := range s.Flows {
+	for _, stream := range s.Streams {
+		if err := stream.validate(); err != nil {
+			return err
+		}
+	}
+	for _, flow := range flows {
 		if err := s.validateFlow(flow); err != nil {
 			return err
 		}
@@ -141,19 +157,19 @@ func (s *Scenario) validateAdversary(a Adversary) error {
 	receives := func(f Flow) bool { return slices.Contains(f.Receivers, a.Node) }
 	switch a.Spec.Place() {
 	case adversary.Relay:
-		if !slices.ContainsFunc(s.Flows, func(f Flow) bool { return !isEnd(f) }) {
+		if !slices.ContainsFunc(s.allFlows(), func(f Flow) bool { return !isEnd(f) }) {
 			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has to be a relay", name, a.Spec)
 		}
 	case adversary.Receiver:
-		if !slices.ContainsFunc(s.Flows, receives) {
+		if !slices.ContainsFunc(s.allFlows(), receives) {
 			return fmt.Errorf("%s is no receiver, and the adversary %s has to be one", name, a.Spec)
 		}
 		// A lead waits for a lone receiver that is busy for as long as that one likes.
-		if slices.ContainsFunc(s.Flows, func(f Flow) bool { return receives(f) && len(f.Receivers) == 1 }) {
+		if slices.ContainsFunc(s.allFlows(), func(f Flow) bool { return receives(f) && len(f.Receivers) == 1 }) {
 			return fmt.Errorf("%s is a flow's only receiver, and the adversary %s needs another to hold up", name, a.Spec)
 		}
 	case adversary.Outside:
-		if slices.ContainsFunc(s.Flows, isEnd) {
+		if slices.ContainsFunc(s.allFlows(), isEnd) {
 			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has no key to be one", name, a.Spec)
 		}
 	}

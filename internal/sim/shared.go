@@ -62,7 +62,7 @@ func (m *shared) next() time.Duration {
 
 // ended does not wait for the nodes to come to rest, since they never stop probing.
 func (m *shared) ended() bool {
-	if slices.ContainsFunc(m.run.transfers, (*transfer).running) {
+	if slices.ContainsFunc(m.run.transfers, (*transfer).running) || slices.ContainsFunc(m.run.streams, m.run.streamRuns) {
 		return false
 	}
 	spreading := func(n *node) bool { return !n.down && n.adversary == nil && n.station.Spreading() }

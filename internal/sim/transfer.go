@@ -44,7 +44,8 @@ type arrival struct {
 func (r *run) newTransfer(index int) *transfer {
 	t := &transfer{Flow: r.Flows[index], run: r}
 	nonce := derive(r.Seed, "flow", index)
-	t.spec.Nonce = frame.NewNonce(0, uint32(index+1), [8]byte(nonce[:]))
+	// The counts stay clear of those that a station gives the flows of its streams.
+	t.spec.Nonce = frame.NewNonce(0, uint32(1<<30+index), [8]byte(nonce[:]))
 	for _, node := range t.Receivers {
 		t.spec.Receivers = append(t.spec.Receivers, frame.NodeID(node))
 	}

@@ -2,8 +2,6 @@
 package datagram
 
 import (
-	"bufio"
-	"encoding/binary"
 	"errors"
 	"io"
 	"math"
@@ -11,6 +9,9 @@ import (
 	"slices"
 	"sync"
 	"syscall"
+	"time"
+
+	"example.com/awdog/internal/protocol/envelope"
 )
 
 // socketBuffer holds a burst that comes while the node is busy.
@@ -48,9 +49,15 @@ func (in *Inlet) Run(take func(datagram []byte), dropped func()) {
 	}
 }
 
+// Reports is what Deliver calls when a datagram does not get to its program.
+type Reports struct {
+	Dropped func()
+	Expired func()
+	Unheard func() // the address answers that nothing listens there; also called from another goroutine
+}
+
 // Deliver sends each datagram of a stream to an address, whether or not anything listens there.
-// It calls unheard, also from another goroutine, when the address answers that nothing does.
-func Deliver(stream io.Reader, to *net.UDPAddr, dropped, unheard func()) error {
+func Deliver(stream io.Reader, label envelope.Envelope, to *net.UDPAddr, reports Reports) error {
 	conn, err := net.DialUDP("udp", nil, to)
 	if err != nil {
 		return err
@@ -58,26 +65,37 @@ func Deliver(stream io.Reader, to *net.UDPAddr, dropped, unheard func()) error {
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
 	defer func() { _ = conn.Close() }()
-	watcher.Go(func() { watchRefusals(conn, unheard) })
-	r, buffer := bufio.NewReader(stream), make([]byte, math.MaxUint16)
+	watcher.Go(func() { watchRefusals(conn, reports.Unheard) })
+	unpacker, buffer, began := envelope.NewUnpacker(label), make([]byte, envelope.MaxDatagram), time.Now()
 	for {
-		if _, err := io.ReadFull(r, buffer[:2]); errors.Is(err, io.EOF) {
+		size, err := stream.Read(buffer)
+		for datagram, fresh := range unpacker.Unpack(time.Since(began), buffer[:size]) {
+			if fresh {
+				send(conn, datagram, reports)
+			} else {
+				reports.Expired()
+			}
+		}
+		switch {
+		case errors.Is(err, io.EOF) && unpacker.Midway():
+			return io.ErrUnexpectedEOF
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
-		datagram := buffer[:binary.BigEndian.Uint16(buffer)]
-		if _, err := io.ReadFull(r, datagram); err != nil {
-			return err
-		}
-		// A first error may be about an earlier datagram, which found nobody listening.
+	}
+}
+
+// send tries twice, since a first error may be about an earlier datagram, which found nobody listening.
+func send(conn *net.UDPConn, datagram []byte, reports Reports) {
+	_, err := conn.Write(datagram)
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		reports.Unheard()
+	}
+	if err != nil {
 		if _, err := conn.Write(datagram); err != nil {
-			if errors.Is(err, syscall.ECONNREFUSED) {
-				unheard()
-			}
-			if _, err := conn.Write(datagram); err != nil {
-				dropped()
-			}
+			reports.Dropped()
 		}
 	}
 }

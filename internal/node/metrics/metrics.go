@@ -39,6 +39,7 @@ func register(registry *prometheus.Registry, c *node.Counters) {
 	count("awdog_transfers_failed_total", "Transfers from this node that failed or were cancelled.", &c.TransfersFailed)
 	count("awdog_transfers_received_total", "Transfers that this node confirmed.", &c.TransfersReceived)
 	count("awdog_received_bytes_total", "Bytes decoded for this node.", &c.BytesReceived)
+	count("awdog_datagrams_expired_total", "Datagrams that were dropped here for being older than their stream's max_age.", &c.DatagramsExpired)
 	count("awdog_datagrams_dropped_total", "Datagrams that found a stream's backlog full, or could not be sent on.", &c.DatagramsDropped)
 	count("awdog_challenges_total", "Times that this node asked a relay to show its inputs.", &c.Challenges)
 }

@@ -126,6 +126,13 @@ type StreamFlowEnded struct {
 	Abandoned []Abandoned
 }
 
+// Expired means that some datagrams waited at their source for too long, and were dropped.
+type Expired struct {
+	Stream    string
+	Datagrams int
+}
+
+func (Expired) event()         {}
 func (Linked) event()          {}
 func (Unlinked) event()        {}
 func (Renumbered) event()      {}
@@ -152,9 +159,10 @@ const (
 	Dispute    Cause = "dispute"
 	Pollution  Cause = "pollution" // a generation decoded to what its source did not seal
 	Stall      Cause = "stall"
-	Slow       Cause = "slow"     // the flow got far less than its links should carry
-	Busy       Cause = "busy"     // a receiver read nothing for the grace, while others shared the flow
-	Recovery   Cause = "recovery" // the flow has run well since a stall
-	Refused    Cause = "refused"  // by the receiver
+	LinkDown   Cause = "link down" // the ends of a link on the path no longer hear each other
+	Slow       Cause = "slow"      // the flow got far less than its links should carry
+	Busy       Cause = "busy"      // a receiver read nothing for the grace, while others shared the flow
+	Recovery   Cause = "recovery"  // the flow has run well since a stall
+	Refused    Cause = "refused"   // by the receiver
 	NoPath     Cause = "no path"
 )

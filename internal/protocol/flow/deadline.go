@@ -59,6 +59,8 @@ func (l *lead) dueAt(lane int) time.Duration {
 		return c.waitFrom + l.deadline(lane, forward.GenerationSize)
 	case !p.HasPlan:
 		return c.waitFrom + l.deadline(lane, 0)
+	case s.awaitsPatiently(lane):
+		return c.waitFrom + ackDelay + l.deadline(lane, 0)
 	case s.inFlight(lane) > 0 || s.closed && p.Confirmed >= s.end():
 		return c.waitFrom + l.deadline(lane, s.packets(p.Confirmed))
 	}
@@ -92,9 +94,13 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 		// The reader or the source sets the pace, and not the route.
 		c.lateness = 0
 	}
-	if advanced > 0 && !ack.Busy {
-		l.checkPace(lane, ack.Generation, advanced, took)
+	if advanced == 0 || ack.Busy {
+		return
 	}
+	if s.wasPatient(ack.Generation - advanced) {
+		took = max(took-ackDelay, 0)
+	}
+	l.checkPace(lane, ack.Generation, advanced, took)
 }
 
 // noteBusy waits for a receiver whose reader is slow. Where others share the flow it does so only

@@ -97,9 +97,10 @@ func (f *Flow) objection(member frame.NodeID) frame.Notice {
 	return nil
 }
 
-// announce sends a notice over the plan's own links, and handles it here too.
-func (f *Flow) announce(lanes []route.Lane, notice frame.Notice) {
-	f.node.Courier.Post(notice, route.Along(lanes, f.node.Self()))
+// announce sends a notice over the plan's own links, to all of their nodes or
+// only towards those given, and handles it here too.
+func (f *Flow) announce(lanes []route.Lane, notice frame.Notice, only ...frame.NodeID) {
+	f.node.Courier.Post(notice, route.Along(lanes, f.node.Self(), only...))
 	f.table.TakeNotice(f.node.Self(), notice)
 }
 

@@ -115,3 +115,25 @@ func (f *Flow) Hurry() {
 	}
 	l.replan(event.NoPath)
 }
+
+// Redrawn plans again each flow whose path has lost a link.
+func (t *Table) Redrawn() {
+	for _, f := range t.flows {
+		if l := f.lead; l != nil && !l.finished {
+			l.reviewLinks()
+		}
+	}
+}
+
+func (l *lead) reviewLinks() {
+	for lane := range l.wanted {
+		if l.courses[lane].cutOff || l.postponed != "" {
+			continue
+		}
+		down := func(h hop) bool { return !l.node.Graph.Carries(h.from, h.to) }
+		if slices.ContainsFunc(l.hopsOutward(l.forwarder.Lanes[lane]), down) {
+			l.replan(event.LinkDown)
+			return
+		}
+	}
+}

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/protocol/event"
@@ -17,26 +18,34 @@ type sink struct {
 	forwarder *forward.Forwarder
 
 	lane     int
-	next     uint32                       // the first generation not handed over
-	decoded  map[uint32][]event.Delivered // later ones, which wait their turn
-	pending  []piece                      // handed over, and not confirmed by the driver
-	ended    frame.Set                    // sources whose last data was handed over
-	finished frame.Set                    // the same, and confirmed
-	echo     *frame.Echo                  // that the lead has yet to send back
-	failed   bool                         // a seal did not match, under this plan
+	next     uint32             // the first generation not handed over
+	decoded  map[uint32]decoded // later ones, which wait their turn
+	pending  []piece            // handed over, and not confirmed by the driver
+	ended    frame.Set          // sources whose last data was handed over
+	finished frame.Set          // the same, and confirmed
+	echo     *frame.Echo        // that the lead has yet to send back
+	ackAt    time.Duration      // when an acknowledgement that is held back has to go
+	failed   bool               // a seal did not match, under this plan
 	refusal  frame.Refusal
 	decoder  *rlnc.Decoder
 
 	decrypter *decrypter // nil under version 1
 }
 
+// decoded is a generation that has passed its checks.
+type decoded struct {
+	shares  []event.Delivered
+	patient bool // every source lets its acknowledgement wait
+}
+
 type piece struct {
+	patient    bool
 	generation uint32
 	ends       frame.Set // its source, if it is that one's last
 }
 
 func newSink(f *Flow, lane int, seen bool) *sink {
-	s := &sink{node: f.node, flow: f, forwarder: f.Forwarder, lane: lane}
+	s := &sink{node: f.node, flow: f, forwarder: f.Forwarder, lane: lane, ackAt: local.Never}
 	// A flow that the node knew before may be a replay, and must not be delivered twice.
 	if seen {
 		s.refusal = frame.Forgotten
@@ -60,10 +69,15 @@ func (f *Flow) Confirm() {
 	oldest := s.pending[0]
 	s.pending = s.pending[1:]
 	s.finished |= oldest.ends
-	if s.confirmed() > oldest.generation {
-		s.acknowledge()
-		s.decodeAll()
+	if s.confirmed() == oldest.generation {
+		return
 	}
+	if oldest.patient {
+		s.ackAt = min(s.ackAt, s.node.Now+ackDelay)
+	} else {
+		s.acknowledge()
+	}
+	s.decodeAll()
 }
 
 // Refuse ends a flow at its receiver, and tells the lead why.
@@ -139,6 +153,7 @@ func (s *sink) confirmed() uint32 {
 }
 
 func (s *sink) acknowledge() {
+	s.ackAt = local.Never
 	if !s.planned() {
 		return
 	}
@@ -172,11 +187,12 @@ func (s *sink) decode(g *forward.Generation) {
 		return
 	}
 	if s.decoded == nil {
-		s.decoded = make(map[uint32][]event.Delivered)
+		s.decoded = make(map[uint32]decoded)
 	}
-	s.decoded[g.Index] = shares
+	hurried := func(m *frame.Manifest) bool { return m != nil && !m.Patient }
+	s.decoded[g.Index] = decoded{shares, !slices.ContainsFunc(g.Manifests, hurried)}
 	for ; s.has(s.next); s.next++ {
-		for _, share := range s.decoded[s.next] {
+		for _, share := range s.decoded[s.next].shares {
 			s.handOver(share)
 		}
 		delete(s.decoded, s.next)
@@ -198,7 +214,7 @@ func (s *sink) handOver(share event.Delivered) {
 		s.flow.Refuse(frame.Unwanted)
 		return
 	}
-	next := piece{generation: s.next}
+	next := piece{generation: s.next, patient: s.decoded[s.next].patient}
 	if share.Last {
 		s.ended.Add(source)
 		next.ends.Add(source)

@@ -9,7 +9,6 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/local"
 	"example.com/awdog/internal/protocol/route"
-	"example.com/awdog/internal/protocol/secrecy"
 )
 
 const (
@@ -32,19 +31,24 @@ type source struct {
 
 	index   int      // among the flow's sources
 	first   uint32   // the generation of shares[0]
-	shares  [][]byte // not confirmed by every receiver yet
+	shares  []share  // not confirmed by every receiver yet
 	kept    int      // bytes in them
 	closed  bool     // the last share is among them, or was
 	windows []window // for each lane
 	holdEnd time.Duration
 
 	encrypter *encrypter // nil under version 1
+
+	hops, treeSize  int           // of the longest lane, and of a manifest's route
+	lonesPaidAt     time.Duration // when the air that lone packets have had is within their share
+	maxAge, transit time.Duration
 }
 
 // window is how far a source has got with one lane.
 type window struct {
 	next     uint32 // the first generation with no manifest under this plan
 	released uint32 // the same under any plan
+	prompted uint32 // one past the latest generation whose acknowledgement has to come at once
 	toldEnd  bool   // under this plan
 	size     uint32 // it opens slowly after trouble, so that a bad plan wastes little
 	// movedAt is when the receiver last confirmed something, or had nothing to confirm.
@@ -60,29 +64,6 @@ func newSource(f *Flow, index int) *source {
 	return s
 }
 
-// Room returns how many bytes the next [Flow.Offer] can have, or 0 if it has to wait.
-func (f *Flow) Room() int {
-	s := f.source
-	if s == nil || s.closed || f.Forwarder.Over() {
-		return 0
-	}
-	if s.kept >= maxKeptBytes || len(s.shares) >= maxKeptShares {
-		return 0
-	}
-	furthest := s.first
-	for lane := range s.lanes {
-		furthest = max(furthest, s.confirmed(lane))
-	}
-	if s.end() >= furthest+s.node.Format.Window() {
-		return 0
-	}
-	_, columns := f.Spec().Columns(s.index)
-	if s.encrypter != nil {
-		return columns*f.node.Format.PayloadSize() - secrecy.Overhead
-	}
-	return columns * f.node.Format.PayloadSize()
-}
-
 // Offer hands over this source's share of the next generation, within the Room. The flow keeps data.
 func (f *Flow) Offer(data []byte, last bool) {
 	s := f.source
@@ -92,7 +73,7 @@ func (f *Flow) Offer(data []byte, last bool) {
 		}
 	}
 	data = s.encrypt(data, last)
-	s.shares, s.closed = append(s.shares, data), last
+	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), offeredAt: f.node.Now}), last
 	s.kept += len(data)
 	s.release()
 }
@@ -123,13 +104,17 @@ func (s *source) packets(generation uint32) int {
 	if len(s.flow.Spec().Sources) > 1 || generation < s.first || generation >= s.end() {
 		return forward.GenerationSize
 	}
-	return s.node.Format.Packets(len(s.shares[generation-s.first]))
+	if share := s.shares[generation-s.first]; !share.lone {
+		return s.node.Format.Packets(len(share.data))
+	}
+	return 0
 }
 
 func (s *source) holdTime() time.Duration { return max(minHold, s.node.Slots(holdSlots)) }
 
 // restart follows a new plan. A lane that was moving keeps its window.
 func (s *source) restart() {
+	s.countHops()
 	for lane := range s.windows {
 		w := &s.windows[lane]
 		w.next, w.toldEnd = 0, false
@@ -142,6 +127,10 @@ func (s *source) restart() {
 // advanced notes that a lane's receiver has confirmed more generations.
 func (s *source) advanced(lane int, generations uint32) {
 	w := &s.windows[lane]
+	if newest := s.confirmed(lane); newest > s.first && !s.shares[newest-1-s.first].patient {
+		// One generation that waited out an outage says little about the next.
+		s.transit += (min(s.node.Now-s.shares[newest-1-s.first].offeredAt, s.maxAge) - s.transit) / 4
+	}
 	w.size, w.movedAt = min(w.size+min(generations, s.node.Format.Window()), s.node.Format.Window()), s.node.Now
 }
 
@@ -174,8 +163,8 @@ func (s *source) dropConfirmed() {
 		needed = min(needed, s.confirmed(lane))
 	}
 	for s.first < needed {
-		s.kept -= len(s.shares[0])
-		s.shares[0] = nil
+		s.kept -= len(s.shares[0].data)
+		s.shares[0] = share{}
 		s.first, s.shares = s.first+1, s.shares[1:]
 	}
 }
@@ -204,31 +193,50 @@ func (s *source) mayStart(lane int) bool {
 
 // start sends a generation's manifest along every lane whose turn it is.
 func (s *source) start(generation uint32) {
+	var turns []int
+	for lane := range s.lanes {
+		if s.windows[lane].next == generation && s.hasWindow(lane, generation, s.node.Format.Window()) {
+			turns = append(turns, lane)
+		}
+	}
+	share, last := &s.shares[generation-s.first], s.closed && generation == s.end()-1
+	share.patient = share.lone && !last && s.mayBePatient(generation, turns)
 	var lanes []route.Lane
 	afterChange := false
-	for lane := range s.lanes {
+	for _, lane := range turns {
 		w := &s.windows[lane]
-		if w.next != generation || !s.hasWindow(lane, generation, s.node.Format.Window()) {
-			continue
-		}
-		if s.inFlight(lane) == 0 && s.flow.lead != nil {
+		// The wait for a patient share is no part of the wait for this one.
+		if s.flow.lead != nil && (s.inFlight(lane) == 0 || !share.patient && s.awaitsPatiently(lane)) {
 			s.flow.lead.expectProgress(lane)
 		}
 		// The members may hold packets of it from an earlier plan.
 		afterChange = afterChange || generation < w.released
 		w.next, w.released = generation+1, max(w.released, generation+1)
 		w.toldEnd = s.closed && w.next == s.end()
+		if !share.patient {
+			w.prompted = w.next
+		}
 		lanes = append(lanes, s.forwarder.Lanes[lane])
 	}
-	data, last := s.shares[generation-s.first], s.closed && generation == s.end()-1
-	manifest := &frame.Manifest{
-		Round:  s.forwarder.Round(generation),
-		Length: uint32(len(data)),
-		Last:   last,
-		Seal:   s.flow.Spec().Seal(s.node.Self(), generation, last, data),
+	manifest := &frame.Manifest{Round: s.forwarder.Round(generation), Last: last}
+	if share.lone {
+		manifest.Lone, manifest.Patient = share.data, share.patient
+		s.announceLone(lanes, manifest)
+		return
 	}
+	manifest.Length, manifest.Seal = uint32(len(share.data)), s.flow.Spec().Seal(s.node.Self(), generation, last, share.data)
 	s.forwarder.Describe(manifest, afterChange || s.sharesAfterChange(generation))
 	s.flow.announce(lanes, manifest)
+}
+
+// announceLone spares the members beside the best paths, unless they need the manifest to mix another source's packets.
+func (s *source) announceLone(lanes []route.Lane, manifest *frame.Manifest) {
+	spec := s.flow.Spec()
+	if len(spec.Sources) > 1 {
+		s.flow.announce(lanes, manifest)
+		return
+	}
+	s.flow.announce(lanes, manifest, spec.Receivers...)
 }
 
 // sharesAfterChange reports whether another source may have sent packets of a generation
@@ -258,7 +266,10 @@ func (s *source) payloads(generation uint32) iter.Seq2[int, []byte] {
 		}
 		column, _ := s.flow.Spec().Columns(s.index)
 		share := s.shares[generation-s.first]
-		for payload := range slices.Chunk(share, s.node.Format.Stride(len(share))) {
+		if share.lone {
+			return
+		}
+		for payload := range slices.Chunk(share.data, s.node.Format.Stride(len(share.data))) {
 			if !yield(column, payload) {
 				return
 			}

@@ -30,6 +30,9 @@ func (f *Flow) wake() time.Duration {
 	if f.source != nil {
 		wake = min(wake, f.source.holdEnd)
 	}
+	if f.sink != nil {
+		wake = min(wake, f.sink.ackAt)
+	}
 	if f.lead != nil {
 		wake = min(wake, f.lead.wake())
 	}
@@ -46,6 +49,9 @@ func (f *Flow) tend() {
 	}
 	if f.source != nil && f.source.holdEnd <= f.node.Now {
 		f.source.release()
+	}
+	if f.sink != nil && f.sink.ackAt <= f.node.Now {
+		f.sink.acknowledge()
 	}
 	if f.lead != nil {
 		f.lead.tend()
@@ -71,8 +77,8 @@ func (f *Flow) takeStall(origin frame.NodeID, stall *frame.Stall) {
 
 // tellStall says what this node has of a generation, or of the first unconfirmed one if that is later.
 func (f *Flow) tellStall(lane int, generation uint32) {
-	// The data is here, and waits for its reader.
-	if f.sink != nil && f.sink.lane == lane && len(f.sink.pending) > 0 {
+	// The data is here, and waits for its reader or for later shares.
+	if s := f.sink; s != nil && s.lane == lane && (len(s.pending) > 0 || s.ackAt != local.Never) {
 		f.sink.acknowledge()
 		return
 	}

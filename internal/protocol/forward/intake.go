@@ -81,6 +81,7 @@ func (a Arrival) Use() {
 	if g.Flow.Paused {
 		return
 	}
+	g.Flow.yieldTo(heard.Sender)
 	for _, s := range g.senders {
 		switch lane := s.role.Lane; {
 		case lane.Feeds(heard.Sender, self):
@@ -99,6 +100,19 @@ func (a Arrival) Use() {
 	heard.input = input{id: a.id, header: &heard.Header, packet: heard.Packet}
 	if g.admit(&heard.input) {
 		g.keep(a.id, heard)
+	}
+}
+
+// yieldTo makes room for the hop after a child's, if there is one.
+func (f *Forwarder) yieldTo(sender frame.NodeID) {
+	const mostSends = 3
+	self := f.node.Self()
+	for _, r := range f.Roles {
+		hidden := r.Lane.Next(sender)
+		if r.Lane.Covers(sender, self) && hidden != r.Lane.Receiver && f.node.Graph.Link(hidden, self).Control == 0 {
+			f.node.Yield(min(1/f.node.Graph.Link(hidden, r.Lane.Next(hidden)).Data, mostSends))
+			return
+		}
 	}
 }
 

@@ -90,7 +90,9 @@ func (s *sender) pending() bool {
 }
 
 // sendAt returns when a pending sender next polls or sends.
-func (s *sender) sendAt() time.Duration {
+func (s *sender) sendAt() time.Duration { return max(s.readyAt(), s.node.Yielding.Until()) }
+
+func (s *sender) readyAt() time.Duration {
 	if s.burst > 0 {
 		return 0
 	}

@@ -7,6 +7,7 @@ const MaxRoundTrips = 4
 type Hello struct {
 	Start, Count uint32 // the signer's starts, and its hellos since
 	Probes       uint32 // that it has sent before this, so that a listener knows how many it missed
+	Adverts      uint32 // a checksum of which adverts it has, so that neighbours repeat them only if theirs differs
 	RoundTrips   []RoundTrip
 }
 
@@ -24,6 +25,7 @@ func (h *Hello) layout(c *codec) {
 	number(c, &h.Start, 4)
 	number(c, &h.Count, 4)
 	number(c, &h.Probes, 4)
+	number(c, &h.Adverts, 4)
 	list(c, &h.RoundTrips, MaxRoundTrips, func(r *RoundTrip) {
 		c.node(&r.To)
 		number(c, &r.Count, 4)

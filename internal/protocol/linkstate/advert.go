@@ -2,6 +2,8 @@ package linkstate
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"math"
 	"slices"
 	"time"
@@ -26,6 +28,7 @@ const (
 
 // flood holds the newest advert of every node, and passes them on. A new one goes
 // out at once. All take turns as well, which in the end makes up for any loss.
+// Under version 2 they do so only while some neighbour has other adverts than this node.
 type flood struct {
 	entries  map[frame.NodeID]*entry
 	order    []*entry // the next to take its turn first
@@ -35,12 +38,16 @@ type flood struct {
 	reviewAt time.Duration
 	issued   uint32
 	issuing  reliable.Allowance
+
+	checksum  uint32 // of the entries' versions
+	outOfStep bool   // a neighbour has had another since the last review
 }
 
 type entry struct {
 	version
 	heard     []frame.Hearing
 	wire      []byte
+	storedAt  time.Duration
 	settledAt time.Duration
 	repeats   int // left; above 0 exactly while it is in the queue
 
@@ -69,7 +76,7 @@ func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *fr
 			t.changes = append(t.changes, Change{control.Signer, Started, advert.Start})
 			t.settledAt = now + settleTime*t.interval
 		}
-		t.store(control, advert)
+		t.store(now, control, advert)
 		if started {
 			t.entries[control.Signer].settledAt = t.settledAt
 		}
@@ -79,7 +86,7 @@ func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *fr
 // Renumber goes on under a later start.
 func (t *Table) Renumber(now time.Duration, start uint32) {
 	t.Start, t.issued, t.issuing, t.reviewAt = start, 0, reliable.Allowance{}, now
-	t.eager, t.probeAt, t.settledAt = eagerProbes, now, now+settleTime*t.interval
+	t.eager, t.beaconAt, t.settledAt = eagerBeacons, now, now+settleTime*t.interval
 	t.ownSettledAt = t.settledAt
 }
 
@@ -97,12 +104,36 @@ func (t *Table) review(now time.Duration) {
 	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
 		t.issued++
 		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
-		t.store(frame.NewControl(t.Identity, advert), advert)
+		t.store(now, frame.NewControl(t.Identity, advert), advert)
+	}
+	if t.Format.Version2() && !t.outOfStep {
+		return
 	}
 	if len(t.order) > 0 {
 		t.order = append(t.order[1:], t.order[0])
 		t.enqueue(t.order[0], 1)
 	}
+	if t.outOfStep {
+		t.outOfStep = false
+		t.repeatLatest(now)
+	}
+}
+
+// repeatLatest sends again the adverts that a neighbour is most likely to have missed.
+func (t *Table) repeatLatest(now time.Duration) {
+	const most, recent = 2, 16 // adverts, and intervals
+	latest := slices.DeleteFunc(slices.Clone(t.order), func(e *entry) bool { return now-e.storedAt > recent*t.interval })
+	slices.SortStableFunc(latest, func(a, b *entry) int { return cmp.Compare(b.storedAt, a.storedAt) })
+	for _, e := range latest[:min(len(latest), most)] {
+		t.enqueue(e, 1)
+	}
+}
+
+// toggle adds a node's advert to the checksum, or takes it out again.
+func (t *Table) toggle(node frame.NodeID, v version) {
+	text := binary.BigEndian.AppendUint16(nil, uint16(node))
+	sum := sha256.Sum256(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(text, v.start), v.count))
+	t.checksum ^= binary.BigEndian.Uint32(sum[:])
 }
 
 func alike(a, b frame.Hearing) bool {
@@ -114,15 +145,19 @@ func alike(a, b frame.Hearing) bool {
 	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers)
 }
 
-func (t *Table) store(control *frame.Control, advert *frame.Advert) {
+func (t *Table) store(now time.Duration, control *frame.Control, advert *frame.Advert) {
 	e := t.entries[control.Signer]
 	if e == nil {
 		e = new(entry)
 		t.entries[control.Signer], t.order = e, append(t.order, e)
+	} else {
+		t.toggle(control.Signer, e.version)
 	}
 	before := e.heard
 	control.Via = t.Identity.ID
 	e.version, e.heard, e.wire = version{advert.Start, advert.Sequence}, advert.Heard, t.Format.EncodeControl(control)
+	e.storedAt = now
+	t.toggle(control.Signer, e.version)
 	t.redraw(control.Signer, before)
 	t.enqueue(e, t.repeats())
 }
@@ -141,6 +176,7 @@ func (t *Table) withdraw(node frame.NodeID) {
 		return
 	}
 	delete(t.entries, node)
+	t.toggle(node, e.version)
 	isIt := func(other *entry) bool { return other == e }
 	t.order, t.queue = slices.DeleteFunc(t.order, isIt), slices.DeleteFunc(t.queue, isIt)
 	t.redraw(node, e.heard)
@@ -185,6 +221,7 @@ func (t *Table) redraw(node frame.NodeID, before []frame.Hearing) {
 	}
 	t.noteMissing(t.Graph[t.Identity.ID], neighbours, Linked)
 	t.noteMissing(neighbours, t.Graph[t.Identity.ID], Unlinked)
+	t.changes = append(t.changes, Change{Node: node, Kind: Redrawn})
 }
 
 func (t *Table) heardBy(node frame.NodeID) []frame.Hearing {

@@ -1,7 +1,7 @@
 // Package linkstate lets a node find its neighbours, measure its links, and learn
 // those of the whole mesh. It has no I/O or clock.
 //
-// Each node sends numbered probes, and floods a signed advert of how many it gets
+// Each node sends numbered beacons, and floods a signed advert of how many it gets
 // of each neighbour's. A link counts only if both ends list it, so a liar can be
 // wrong about its own links and no others.
 package linkstate
@@ -17,9 +17,9 @@ import (
 
 // Tuning.
 const (
-	minInterval   = 250 * time.Millisecond // between probes
-	intervalSlots = 200                    // the same, so that they take 0.5% of a slow radio's time
-	eagerProbes   = 64                     // after a start or a new neighbour,
+	minInterval   = 250 * time.Millisecond // between beacons
+	intervalSlots = 200                    // the same, so that probes take 0.5% of a slow radio's time
+	eagerBeacons  = 64                     // after a start or a new neighbour,
 	eagerness     = 10                     // this many times as often
 	settleTime    = 8                      // intervals after a node appears, until its links are known
 )
@@ -50,6 +50,7 @@ const (
 	Linked   ChangeKind = iota // it has become a neighbour
 	Unlinked                   // it is one no longer
 	Started                    // it is new here, or has restarted
+	Redrawn                    // it has a new advert
 	Outdated                   // it is this node, and the others know a later start under its key
 )
 
@@ -65,7 +66,8 @@ type Table struct {
 	changes                 []Change
 	strangers               []frame.NodeID // for Trouble
 
-	prober
+	beaconer
+	greeter
 	flood
 }
 
@@ -76,19 +78,26 @@ func New(config Config) *Table {
 		Graph:    make(route.Graph, cmp.Or(config.Nodes, frame.MaxNodes)),
 		interval: max(minInterval, intervalSlots*config.Slot),
 		random:   rand.New(rand.NewChaCha8(config.Seed)),
-		prober:   prober{eager: eagerProbes, meters: make(map[frame.NodeID]*meter)},
+		beaconer: beaconer{eager: eagerBeacons, meters: make(map[frame.NodeID]*meter)},
 		flood:    flood{entries: make(map[frame.NodeID]*entry)},
+	}
+	if config.Format.Version2() {
+		t.interval = max(minInterval, config.Slot*helloShare*helloSize/time.Duration(config.Format.Size()))
 	}
 	t.settledAt = settleTime * t.interval
 	t.ownSettledAt = t.settledAt
 	return t
 }
 
-// Transmit returns the next probe or advert to send, or nil.
+// Transmit returns the next beacon, probe or advert to send, or nil.
 func (t *Table) Transmit(now time.Duration) ([]byte, frame.Class) {
-	if now >= t.probeAt {
+	if probe := t.follower; probe != nil {
+		t.follower = nil
+		return probe, frame.ProbeFrame
+	}
+	if now >= t.beaconAt {
 		t.review(now)
-		return t.probe(now), frame.ProbeFrame
+		return t.beacon(now)
 	}
 	if advert := t.nextAdvert(now); advert != nil {
 		return advert, frame.ControlFrame
@@ -98,11 +107,17 @@ func (t *Table) Transmit(now time.Duration) ([]byte, frame.Class) {
 
 // Wake returns the time from which Transmit has work.
 func (t *Table) Wake() time.Duration {
-	if len(t.queue) > 0 {
-		return min(t.probeAt, t.advertAt)
+	if t.follower != nil {
+		return 0
 	}
-	return t.probeAt
+	if len(t.queue) > 0 {
+		return min(t.beaconAt, t.advertAt)
+	}
+	return t.beaconAt
 }
+
+// HasFollower reports whether a probe has to leave at once, on the heels of its hello.
+func (t *Table) HasFollower() bool { return t.follower != nil }
 
 // SettledAt returns when the links of the latest node to appear should be known.
 func (t *Table) SettledAt() time.Duration { return t.settledAt }

@@ -33,9 +33,9 @@ func (t *Table) noteStranger(id frame.NodeID) {
 }
 
 // noteOwnID tells another node that uses this one's ID from an echo of its own probe.
-func (t *Table) noteOwnID(header *frame.Header) {
-	if !slices.Contains(t.strangers, header.Sender) && !header.Authentic(t.Roster) {
-		t.noteStranger(header.Sender)
+func (t *Table) noteOwnID(authentic func(frame.Roster) bool) {
+	if !slices.Contains(t.strangers, t.Identity.ID) && !authentic(t.Roster) {
+		t.noteStranger(t.Identity.ID)
 	}
 }
 
@@ -45,14 +45,14 @@ func (t *Table) Trouble(now time.Duration) Trouble {
 	t.strangers = t.strangers[:0]
 	for _, node := range slices.Sorted(maps.Keys(t.meters)) {
 		m := t.meters[node]
-		if m.silent(now, t.interval) {
+		if t.silent(now, m) {
 			continue
 		}
 		trouble.Heard++
 		if !slices.ContainsFunc(t.heardBy(node), func(h frame.Hearing) bool { return h.From == t.Identity.ID }) {
 			trouble.Deaf = append(trouble.Deaf, node)
 		}
-		if whole, headers := m.shares(); whole == 0 && headers >= 0.5 {
+		if whole, headers := m.hearing(); whole == 0 && headers >= 0.5 {
 			trouble.NeverWhole = append(trouble.NeverWhole, node)
 		}
 	}

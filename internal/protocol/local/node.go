@@ -3,6 +3,7 @@
 package local
 
 import (
+	"cmp"
 	"io"
 	"math/rand/v2"
 	"time"
@@ -23,6 +24,9 @@ const (
 	maxReplySlots = 40
 )
 
+// HostLatency is what a busy host may add to an answer.
+const HostLatency = 20 * time.Millisecond
+
 // Node is one station's own view. The station sets Now before each call into its parts.
 type Node struct {
 	Identity  frame.Identity
@@ -37,21 +41,21 @@ type Node struct {
 	Now     time.Duration
 	Latency time.Duration // that neighbours may add to an answer, beyond the air time
 
-	Ledger  *trust.Ledger
-	Courier *reliable.Courier
-	Random  *rand.Rand
-	Secrets io.Reader // of the random bytes that others must not guess
+	ReplySlots int // that an answer may take; Seed sets it if it is 0
+	Ledger     *trust.Ledger
+	Courier    *reliable.Courier
+	Random     *rand.Rand
+	Secrets    io.Reader // of the random bytes that others must not guess
 
-	entropy    *rand.ChaCha8
-	replySlots int
-	events     []event.Event
+	entropy *rand.ChaCha8
+	events  []event.Event
 }
 
 // Seed starts the node's random choices, and sizes its timeouts for the neighbours that it knows.
 func (n *Node) Seed(seed [32]byte) {
 	n.entropy = rand.NewChaCha8(seed)
 	n.Random = rand.New(n.entropy)
-	n.replySlots = min(max(minReplySlots, 2*len(n.Graph.From(n.Self()))), maxReplySlots)
+	n.ReplySlots = cmp.Or(n.ReplySlots, min(max(minReplySlots, 2*len(n.Graph.From(n.Self()))), maxReplySlots))
 }
 
 // Self returns the node's ID.
@@ -61,10 +65,15 @@ func (n *Node) Self() frame.NodeID { return n.Identity.ID }
 func (n *Node) Slots(count float64) time.Duration { return time.Duration(count * float64(n.Slot)) }
 
 // ReplyTime returns how long a neighbour may take to answer.
-func (n *Node) ReplyTime() time.Duration { return n.Latency + n.Slots(float64(n.replySlots)) }
+func (n *Node) ReplyTime() time.Duration { return n.Latency + n.Slots(float64(n.ReplySlots)) }
 
 // LongestReplyTime returns the ReplyTime of a node in the densest of neighbourhoods.
-func (n *Node) LongestReplyTime() time.Duration { return n.Latency + n.Slots(maxReplySlots) }
+func (n *Node) LongestReplyTime() time.Duration {
+	if n.Latency == 0 {
+		return n.Slots(maxReplySlots)
+	}
+	return max(n.Latency, HostLatency) + n.Slots(maxReplySlots)
+}
 
 // Fill overwrites bytes with random ones.
 func (n *Node) Fill(bytes []byte) {

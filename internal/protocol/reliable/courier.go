@@ -140,17 +140,17 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	return c.pieces.add(origin, part)
 }
 
-// TakeReceipt handles a receipt from the air.
-func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
+// TakeReceipt handles a receipt from the air, and reports whether it was awaited and authentic.
+func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) bool {
 	answers := func(p *parcel) bool {
 		return slices.Contains(p.children, control.Signer) && slices.Contains(receipt.Parts, p.id)
 	}
 	if !slices.ContainsFunc(c.waiting, answers) {
-		return
+		return false
 	}
 	// A forged receipt would stop a notice short.
 	if !control.Authentic(c.Roster) {
-		return
+		return false
 	}
 	for _, p := range c.waiting {
 		if answers(p) {
@@ -158,6 +158,7 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
 		}
 	}
 	c.sweep()
+	return true
 }
 
 // sweep drops the parcels that need no further try.

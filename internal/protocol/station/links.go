@@ -6,15 +6,23 @@ import (
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/linkstate"
+	"example.com/awdog/internal/protocol/local"
 )
 
 const (
-	minLatency = 20 * time.Millisecond // that a host may add to an answer
-	maxLatency = time.Second           // however slow a neighbour claims to be
+	maxLatency = time.Second // however slow a neighbour claims to be
 	// A lost state directory explains no more renumbering than this. It is not final, since
 	// anybody can replay the adverts of a node's earlier starts.
 	renumberBurst  = 2
 	renumberRefill = time.Minute
+)
+
+// Under version 2 drivers' queues are short, so answers come sooner. And a slot may be
+// the channel's, of which collisions and feedback take a part.
+const (
+	quickLatency    = 4 * time.Millisecond
+	quickReplySlots = 3
+	sharedTurns     = 1.5
 )
 
 // senseLinks makes the station find its links by itself.
@@ -26,7 +34,19 @@ func (s *Station) senseLinks() {
 		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
-	s.node.Graph, s.node.Latency, s.node.Turns = s.links.Graph, minLatency, 1
+	s.node.Graph, s.node.Latency, s.node.Turns = s.links.Graph, s.minLatency(), 1
+	s.pacer = pacer{rate: s.config.Rate, frameSize: s.node.Format.Size()}
+	if s.node.Format.Version2() {
+		s.node.Turns, s.node.ReplySlots = sharedTurns, quickReplySlots
+	}
+}
+
+// minLatency returns what a host may add to an answer, however quick its neighbours have been.
+func (s *Station) minLatency() time.Duration {
+	if s.node.Format.Version2() {
+		return quickLatency
+	}
+	return local.HostLatency
 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
@@ -54,23 +74,39 @@ func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 	if s.links == nil {
 		return nil, frame.NoFrame
 	}
+	if s.node.Now < s.linksWake() {
+		return nil, frame.NoFrame
+	}
 	wire, class := s.links.Transmit(s.node.Now)
-	if class == frame.ProbeFrame {
+	if wire != nil {
 		s.applyLinkChanges()
 		s.adaptTimeouts()
 	}
 	return wire, class
 }
 
+// linksWake holds a beacon back while the node yields. It would collide, and make its link look worse than data finds it.
+func (s *Station) linksWake() time.Duration {
+	const patience = 200 * time.Millisecond
+	wake := s.links.Wake()
+	if s.links.HasFollower() {
+		return wake
+	}
+	return min(max(wake, s.node.Yielding.Until()), wake+patience)
+}
+
 // adaptTimeouts keeps a slow processor, or a long queue in a driver, from being
 // taken for loss. Sending more would only make those worse.
 func (s *Station) adaptTimeouts() {
-	latency := minLatency
+	latency := s.minLatency()
 	for peer := range s.flows.Peers {
 		latency = max(latency, s.links.RoundTrip(s.node.Now, peer)*5/4)
 	}
 	s.node.Latency = min(latency, maxLatency)
-	s.node.Courier.ReplyTime = s.node.ReplyTime()
+	s.node.ChannelSlot = s.links.ChannelSlot(s.node.Now)
+	s.pacer.slot = s.node.ChannelSlot
+	s.node.Slot = max(s.pacer.slot, AirTime(s.node.Format.Size(), s.config.Rate))
+	s.node.Courier.Slot, s.node.Courier.ReplyTime = s.node.Slot, s.node.ReplyTime()
 }
 
 func (s *Station) takeAdvert(control *frame.Control, advert *frame.Advert) {
@@ -91,6 +127,8 @@ func (s *Station) applyLinkChanges() {
 		case linkstate.Started:
 			s.watch.Restarted(change.Node)
 			s.flows.Restarted(change.Node, change.Start)
+		case linkstate.Redrawn:
+			s.flows.Redrawn()
 		case linkstate.Outdated:
 			s.renumber(change.Start + 1)
 		}

@@ -33,6 +33,7 @@ type Outgoing struct {
 	settleWaits int
 
 	delay   time.Duration // for which the oldest byte of the backlog may wait for more
+	maxAge  time.Duration // within which the data should arrive, or 0
 	backlog []byte
 	closed  bool          // the backlog is the end of the data
 	offerAt time.Duration // when the backlog goes, however short it is
@@ -68,8 +69,13 @@ func (o *Outgoing) Backlog() int { return len(o.backlog) }
 // Write adds data, of which last marks the end.
 func (o *Outgoing) Write(now time.Duration, data []byte, last bool) {
 	o.station.node.Now = now
+	o.write(now, data, last)
+}
+
+// write is Write for data that has been waiting since some time.
+func (o *Outgoing) write(since time.Duration, data []byte, last bool) {
 	if len(o.backlog) == 0 && len(data) > 0 {
-		o.offerAt = now + o.delay
+		o.offerAt = since + o.delay
 	}
 	o.backlog, o.closed = append(o.backlog, data...), last
 	o.Bytes += int64(len(data))
@@ -164,5 +170,7 @@ func (o *Outgoing) open() {
 		s.opened++
 		o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random)
 	}
-	o.flow, o.err = s.flows.Open(o.spec)
+	if o.flow, o.err = s.flows.Open(o.spec); o.err == nil {
+		o.flow.SetMaxAge(o.maxAge)
+	}
 }

@@ -11,6 +11,7 @@ import (
 func (s *Station) Receive(now time.Duration, wire []byte) {
 	s.advance(now)
 	s.flows.Reclaim()
+	s.pacer.heard(now, len(wire))
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
 		s.noteUnreadable(wire)
@@ -25,7 +26,7 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 	case frame.ProbeFrame:
 		s.takeProbe(heard)
 	case frame.ControlFrame:
-		s.takeControl(heard.Control)
+		s.takeControl(heard)
 	}
 }
 
@@ -34,6 +35,9 @@ func (s *Station) listens() bool { return s.links != nil || len(s.flows.All()) >
 
 // takeData is a packet's way in.
 func (s *Station) takeData(heard *frame.Heard) {
+	if s.links != nil {
+		s.links.HeardData(s.node.Now)
+	}
 	// A node has its own frames already, so this is a replay.
 	if heard.Header.Sender == s.node.Self() {
 		return
@@ -47,6 +51,7 @@ func (s *Station) takeData(heard *frame.Heard) {
 		return
 	}
 	defer arrival.Release()
+	s.noteAlive(heard.Header.Sender)
 	// A relay that cited such a frame could be convicted for it, so it must not be kept.
 	if s.watch.Refutes(arrival.Copy) {
 		return
@@ -57,6 +62,12 @@ func (s *Station) takeData(heard *frame.Heard) {
 	arrival.Use()
 }
 
+func (s *Station) noteAlive(neighbour frame.NodeID) {
+	if s.links != nil {
+		s.links.Alive(s.node.Now, neighbour)
+	}
+}
+
 func (s *Station) takeProbe(probe *frame.Heard) {
 	if s.links != nil {
 		s.links.TakeProbe(s.node.Now, probe)
@@ -64,7 +75,8 @@ func (s *Station) takeProbe(probe *frame.Heard) {
 }
 
 // takeControl leaves the signature to each part, which checks it only if it has a use for the message.
-func (s *Station) takeControl(control *frame.Control) {
+func (s *Station) takeControl(heard *frame.Heard) {
+	control := heard.Control
 	if s.node.Ledger.Convicted(control.Signer) {
 		return
 	}
@@ -77,12 +89,18 @@ func (s *Station) takeControl(control *frame.Control) {
 		if f := s.flows.Find(message.Flow); f != nil {
 			f.Forwarder.TakeStatus(control, message)
 		}
+	case *frame.Hello:
+		if s.links != nil {
+			s.links.TakeHello(s.node.Now, heard, message)
+		}
 	case *frame.Advert:
 		s.takeAdvert(control, message)
 	case *frame.Rumour:
 		s.watch.TakeRumour(control, message)
 	case *frame.Receipt:
-		s.node.Courier.TakeReceipt(control, message)
+		if s.node.Courier.TakeReceipt(control, message) {
+			s.noteAlive(control.Signer)
+		}
 	case *frame.Part:
 		if notice := s.node.Courier.TakePart(control, message); notice != nil {
 			s.takeNotice(control.Signer, notice)

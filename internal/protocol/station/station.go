@@ -87,8 +87,8 @@ type Station struct {
 	flows  *flow.Table
 	watch  *watch.Watch
 
-	heard     frame.Heard   // room for the frame in hand
-	sendAt    time.Duration // when the rate allows the next frame
+	heard     frame.Heard // room for the frame in hand
+	pacer     pacer
 	upkeepAt  time.Duration
 	fadeAt    time.Duration
 	renumbers reliable.Allowance

@@ -1,8 +1,7 @@
 package station
 
 import (
-	"encoding/binary"
-	"math"
+	"errors"
 	"slices"
 	"time"
 
@@ -21,21 +20,36 @@ const (
 )
 
 // Stream carries datagrams to some nodes, whole and in order, in one flow after another.
-// In a flow's data, each datagram follows its length, in two bytes.
 type Stream struct {
-	station   *Station
-	name      string
-	envelope  []byte
-	receivers []frame.NodeID
-	delay     time.Duration
+	station  *Station
+	config   StreamConfig
+	envelope envelope.Envelope
 
-	waiting []byte    // datagrams that no flow has taken
-	out     *Outgoing // nil between flows
-	retryAt time.Duration
+	waiting      []waitingDatagram // that no flow has taken
+	waitingBytes int
+	out          *Outgoing // nil between flows
+	retryAt      time.Duration
+	finishing    bool
 
 	openedAt, usedAt time.Duration
 	// retries has, for each receiver that this flow gave up, when to try it again.
 	retries []retry
+}
+
+// StreamConfig describes a stream.
+type StreamConfig struct {
+	Name      string
+	Receivers []frame.NodeID
+	Delay     time.Duration // for which a datagram waits for others to go with
+	MaxAge    time.Duration // beyond which a datagram is dropped; 0 makes the stream reliable
+}
+
+// DefaultStreamDelay is the Delay of a stream whose user gives none.
+const DefaultStreamDelay = 10 * time.Millisecond
+
+type waitingDatagram struct {
+	at     time.Duration
+	framed []byte
 }
 
 type retry struct {
@@ -43,13 +57,19 @@ type retry struct {
 	at       time.Duration
 }
 
-// OpenStream returns a stream whose datagrams wait up to delay for others to go with.
-func (s *Station) OpenStream(name string, receivers []frame.NodeID, delay time.Duration) (*Stream, error) {
-	label, err := envelope.Envelope{Kind: envelope.Datagrams, Size: -1, Name: name}.Marshal()
-	if err != nil {
+// OpenStream returns a stream that has carried nothing yet.
+func (s *Station) OpenStream(config StreamConfig) (*Stream, error) {
+	label := envelope.Envelope{Kind: envelope.Datagrams, Size: -1, Name: config.Name}
+	if config.MaxAge > 0 {
+		label.Kind, label.MaxAge = envelope.TimedDatagrams, config.MaxAge
+	}
+	if config.MaxAge > 0 && !s.node.Format.Version2() {
+		return nil, errors.New("max_age takes frames of version 2, and this mesh has version 1")
+	}
+	if _, err := label.Marshal(); err != nil {
 		return nil, err
 	}
-	stream := &Stream{station: s, name: name, envelope: label, receivers: receivers, delay: delay}
+	stream := &Stream{station: s, config: config, envelope: label}
 	s.streams = append(s.streams, stream)
 	return stream, nil
 }
@@ -57,17 +77,50 @@ func (s *Station) OpenStream(name string, receivers []frame.NodeID, delay time.D
 // Send takes a datagram, unless the backlog is full or the stream has just failed.
 func (st *Stream) Send(now time.Duration, datagram []byte) bool {
 	st.station.node.Now = now
-	backlog := len(st.waiting)
+	st.expire()
+	backlog := st.waitingBytes
 	if st.out != nil {
 		backlog += st.out.Backlog()
 	}
-	if now < st.retryAt || len(datagram) > math.MaxUint16 || backlog+len(datagram) > maxStreamBacklog {
+	if now < st.retryAt || len(datagram) > envelope.MaxDatagram || backlog+len(datagram) > maxStreamBacklog {
 		return false
 	}
-	st.waiting = append(binary.BigEndian.AppendUint16(st.waiting, uint16(len(datagram))), datagram...)
+	framed := st.envelope.AppendDatagram(nil, now, datagram)
+	st.waiting, st.waitingBytes = append(st.waiting, waitingDatagram{now, framed}), st.waitingBytes+len(framed)
 	st.usedAt = now
 	st.tend()
 	return true
+}
+
+// expire drops the datagrams that would be too old by the time that they arrived.
+func (st *Stream) expire() {
+	longest := st.config.MaxAge
+	if longest == 0 {
+		return
+	}
+	if st.out != nil && st.out.flow != nil {
+		longest = max(longest-st.out.flow.Transit(), longest/8)
+	}
+	expired := 0
+	for ; len(st.waiting) > 0 && st.station.node.Now-st.waiting[0].at > longest; expired++ {
+		st.takeOldest()
+	}
+	if expired > 0 {
+		st.station.node.Emit(event.Expired{Stream: st.config.Name, Datagrams: expired})
+	}
+}
+
+func (st *Stream) takeOldest() []byte {
+	framed := st.waiting[0].framed
+	st.waiting[0] = waitingDatagram{}
+	st.waiting, st.waitingBytes = st.waiting[1:], st.waitingBytes-len(framed)
+	return framed
+}
+
+// canWrite reports whether the flow should get the oldest datagram now. What
+// it has been given cannot be dropped, so data with an age waits until there is room.
+func (st *Stream) canWrite() bool {
+	return len(st.waiting) > 0 && (st.config.MaxAge == 0 || st.out.Room() > 0)
 }
 
 func (st *Stream) wake() time.Duration {
@@ -78,17 +131,34 @@ func (st *Stream) wake() time.Duration {
 		return 0
 	case st.out.closed:
 		return Never
+	case st.canWrite():
+		return 0
 	}
 	return st.closeAt()
 }
 
-func (st *Stream) closeAt() time.Duration { return min(st.usedAt+streamIdle, st.openedAt+streamAge) }
+func (st *Stream) closeAt() time.Duration {
+	if st.finishing && len(st.waiting) == 0 {
+		return 0
+	}
+	return min(st.usedAt+streamIdle, st.openedAt+streamAge)
+}
+
+// Finish ends the stream's flow as soon as that has all that was sent.
+func (st *Stream) Finish(now time.Duration) {
+	st.station.node.Now, st.finishing = now, true
+	st.tend()
+}
+
+// Idle reports whether the stream has nothing on its way.
+func (st *Stream) Idle() bool { return st.out == nil && len(st.waiting) == 0 }
 
 func (st *Stream) tend() {
 	now := st.station.node.Now
 	if st.out != nil && st.out.ended() {
 		st.conclude()
 	}
+	st.expire()
 	if st.out == nil && len(st.waiting) > 0 {
 		st.open()
 	}
@@ -96,34 +166,47 @@ func (st *Stream) tend() {
 	if st.out == nil || st.out.closed {
 		return
 	}
-	st.out.Write(now, st.waiting, now >= st.closeAt())
-	st.waiting = st.waiting[:0]
+	for st.canWrite() {
+		since, data := st.waiting[0].at, st.takeOldest()
+		for room := st.out.Room(); len(st.waiting) > 0 && len(data) < room; {
+			data = append(data, st.takeOldest()...)
+		}
+		st.out.write(since, data, false)
+	}
+	if now >= st.closeAt() {
+		st.out.Write(now, nil, true)
+	}
 }
 
 func (st *Stream) open() {
 	s := st.station
-	st.out = s.Send(s.node.Now, frame.Flow{Sources: []frame.NodeID{s.node.Self()}, Receivers: st.receivers})
-	st.out.Name, st.out.delay = st.name, st.delay
+	st.out = s.Send(s.node.Now, frame.Flow{Sources: []frame.NodeID{s.node.Self()}, Receivers: st.config.Receivers})
+	st.out.Name, st.out.delay, st.out.maxAge = st.config.Name, st.config.Delay, st.config.MaxAge
 	st.openedAt, st.retries = s.node.Now, nil
-	st.out.Write(s.node.Now, st.envelope, false)
+	label, _ := st.envelope.Marshal() // OpenStream has tried it.
+	st.out.Write(s.node.Now, label, false)
+	// A receiver takes the first datagram's delay for none, so that one must not wait for a path.
+	if st.config.MaxAge > 0 {
+		st.out.Flush(s.node.Now)
+	}
 	st.reviewReceivers()
 }
 
 func (st *Stream) conclude() {
 	outcome, _ := st.out.Outcome()
 	st.out = nil
-	failed := outcome.Err != nil || len(outcome.Abandoned) == len(st.receivers)
-	st.station.node.Emit(event.StreamFlowEnded{Stream: st.name, Failed: failed, Err: outcome.Err, Abandoned: outcome.Abandoned})
+	failed := outcome.Err != nil || len(outcome.Abandoned) == len(st.config.Receivers)
+	st.station.node.Emit(event.StreamFlowEnded{Stream: st.config.Name, Failed: failed, Err: outcome.Err, Abandoned: outcome.Abandoned})
 	// What waits would be stale by the time that a new flow carried it.
 	if failed {
-		st.waiting, st.retryAt = nil, st.station.node.Now+streamRetry
+		st.waiting, st.waitingBytes, st.retryAt = nil, 0, st.station.node.Now+streamRetry
 	}
 }
 
 // reviewReceivers keeps a receiver that has gone from holding up the others, and takes it back
 // when it returns. A receiver cannot join a flow that is under way, so that takes a new one.
 func (st *Stream) reviewReceivers() {
-	if st.out == nil || st.out.flow == nil || len(st.receivers) == 1 {
+	if st.out == nil || st.out.flow == nil || len(st.config.Receivers) == 1 {
 		return
 	}
 	s := st.station

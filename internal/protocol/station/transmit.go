@@ -7,7 +7,6 @@ import (
 )
 
 const (
-	catchUp    = 5 * time.Millisecond // of sending that a late timer may make up for
 	upkeepTime = time.Second
 	minExpiry  = 3 * time.Minute // of a flow that does not move
 )
@@ -16,15 +15,23 @@ const (
 // the bytes, and they may change at the next call.
 func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
 	s.advance(now)
-	if now < s.sendAt {
+	if now < s.sendAt() {
 		return nil, frame.NoFrame
 	}
 	s.tend()
 	wire, class := s.next()
-	if wire != nil && s.links != nil {
-		s.sendAt = max(s.sendAt, now-catchUp) + AirTime(len(wire), s.config.Rate)
+	if wire != nil {
+		s.pacer.sent(now, len(wire))
 	}
 	return wire, class
+}
+
+// sendAt returns the time before which no frame may leave.
+func (s *Station) sendAt() time.Duration {
+	if s.links != nil && s.links.HasFollower() {
+		return 0
+	}
+	return s.pacer.sendAt()
 }
 
 // advance sets the time, and lets go of the disputes that it has outlived.
@@ -71,9 +78,9 @@ func (s *Station) next() ([]byte, frame.Class) {
 func (s *Station) Wake() time.Duration {
 	wake := min(s.workWake(), s.watch.GossipWake())
 	if s.links != nil {
-		wake = min(wake, s.links.Wake())
+		wake = min(wake, s.linksWake())
 	}
-	return max(wake, s.sendAt)
+	return max(wake, s.sendAt())
 }
 
 // Busy reports whether the station has more to do than to measure its links and spread old news.
@@ -98,5 +105,5 @@ func (s *Station) Leave(now time.Duration) {
 	for _, o := range s.outgoing {
 		o.Cancel(now)
 	}
-	s.streams, s.sendAt = nil, 0
+	s.streams, s.pacer = nil, pacer{}
 }

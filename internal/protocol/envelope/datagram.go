@@ -1,0 +1,75 @@
+package envelope
+
+import (
+	"encoding/binary"
+	"iter"
+	"math"
+	"time"
+)
+
+// In a flow's data each datagram follows its length, in two bytes. A timed one has four more
+// between the two: the milliseconds on its sender's clock when it entered the stream.
+
+// MaxDatagram is the longest, in bytes.
+const MaxDatagram = math.MaxUint16
+
+// clockDrift is one part in so many, by which two nodes' clocks may differ in speed.
+const clockDrift = 5000
+
+// AppendDatagram adds one to a flow's data.
+func (e Envelope) AppendDatagram(data []byte, at time.Duration, datagram []byte) []byte {
+	data = binary.BigEndian.AppendUint16(data, uint16(len(datagram)))
+	if e.Kind == TimedDatagrams {
+		data = binary.BigEndian.AppendUint32(data, uint32(at.Milliseconds()))
+	}
+	return append(data, datagram...)
+}
+
+// Unpacker takes the datagrams out of a flow's data, as that arrives.
+//
+// Nodes have no common clock. So it takes the quickest datagram so far to have had no
+// delay, and a datagram's age is how much longer than that one it took.
+type Unpacker struct {
+	envelope Envelope
+	rest     []byte // of a datagram that is not whole yet
+
+	timed    bool          // the two below are set
+	stamp    uint32        // of the latest datagram
+	earliest time.Duration // when that one would have arrived with no delay
+}
+
+// NewUnpacker returns one for the data that follows an envelope.
+func NewUnpacker(e Envelope) *Unpacker { return &Unpacker{envelope: e} }
+
+// Unpack yields the datagrams that are whole with this data, each with whether it is fresh enough to deliver.
+// A datagram is valid only until the next.
+func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool] {
+	header := len(u.envelope.AppendDatagram(nil, 0, nil))
+	u.rest = append(u.rest, data...)
+	return func(yield func([]byte, bool) bool) {
+		for len(u.rest) >= header {
+			end := header + int(binary.BigEndian.Uint16(u.rest))
+			if len(u.rest) < end {
+				return
+			}
+			whole := u.rest[:end:end]
+			u.rest = u.rest[end:]
+			fresh := u.envelope.Kind != TimedDatagrams || u.age(now, binary.BigEndian.Uint32(whole[2:])) <= u.envelope.MaxAge
+			if !yield(whole[header:], fresh) {
+				return
+			}
+		}
+	}
+}
+
+// Midway reports whether the data so far ends inside a datagram.
+func (u *Unpacker) Midway() bool { return len(u.rest) > 0 }
+
+func (u *Unpacker) age(now time.Duration, stamp uint32) time.Duration {
+	since := time.Duration(stamp-u.stamp) * time.Millisecond
+	if u.earliest += since + since/clockDrift; !u.timed || u.earliest > now {
+		u.earliest = now
+	}
+	u.timed, u.stamp = true, stamp
+	return now - u.earliest
+}

@@ -1,0 +1,123 @@
+package linkstate
+
+import (
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+// A hello is short, so it may fare better than data does. Now and then a probe follows one at
+// once. It shows how a full frame fares, and the gap between the two is how long one takes.
+const (
+	helloSize    = 100 // bytes, about
+	helloShare   = 50  // hellos take one part in so many of a slow radio's time
+	probeSpacing = 48  // hellos
+	eagerSpacing = 8   // the same, while they come at the quick pace
+)
+
+// shortestSlot is the least gap that says more about the channel than about the hosts.
+const shortestSlot = 400 * time.Microsecond
+
+// greeter is what a node of version 2 has beyond its beacons.
+type greeter struct {
+	probes   uint32 // sent so far
+	probedAt uint32 // the hello that the last one followed
+	follower []byte // the probe that goes next
+}
+
+func (t *Table) hello(now time.Duration) []byte {
+	roundTrips := t.roundTrips(now)
+	hello := &frame.Hello{
+		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum,
+		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
+	}
+	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && since >= eagerSpacing {
+		t.probes, t.probedAt = t.probes+1, t.sent
+		// It is signed now, so that no work stretches the gap.
+		packet := make(frame.Packet, t.Format.PacketSize())
+		binary.BigEndian.PutUint32(packet, t.sent)
+		t.follower = t.probe(t.probes, packet)
+	}
+	return t.Format.EncodeControl(frame.NewControl(t.Identity, hello))
+}
+
+// TakeHello counts a hello.
+func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.Hello) {
+	control, number := heard.Control, version{hello.Start, hello.Count}
+	if control.Signer == t.Identity.ID {
+		t.noteOwnID(control.Authentic)
+		return
+	}
+	if !t.isNews(now, control.Signer, number) {
+		return
+	}
+	if !control.Authentic(t.Roster) {
+		t.noteStranger(control.Signer)
+		return
+	}
+	m := t.count(now, control.Signer, number, heard.Undamaged())
+	m.expectProbes(hello.Probes)
+	t.timeRoundTrip(now, m, hello.RoundTrips)
+	// One that differs only once has an advert on its way.
+	differs := hello.Adverts != t.checksum
+	t.outOfStep, m.differed = t.outOfStep || differs && m.differed, differs
+}
+
+// takeFollower counts a probe of version 2.
+func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
+	header := &probe.Header
+	m := t.meters[header.Sender]
+	if m == nil || header.Epoch != m.newest.start {
+		return
+	}
+	// A replayed probe must not make a link look better.
+	if header.Generation <= m.probes.counted {
+		return
+	}
+	packet, whole := probe.Packet(nil)
+	if !whole || !header.Authentic(t.Roster) {
+		return
+	}
+	m.expectProbes(header.Generation)
+	m.probes.arrived++
+	if binary.BigEndian.Uint32(packet) == m.newest.count {
+		m.gaps.add(now - m.heardAt)
+	}
+}
+
+// ChannelSlot returns how long a full frame takes on the channel, or 0 if that is not known.
+// It goes by the quickest neighbour, so that none can slow this node down.
+func (t *Table) ChannelSlot(now time.Duration) (slot time.Duration) {
+	for _, m := range t.meters {
+		if gap, known := m.gaps.typical(); known && !t.silent(now, m) && (slot == 0 || gap < slot) {
+			slot = gap
+		}
+	}
+	if slot < shortestSlot {
+		return 0
+	}
+	return slot
+}
+
+// gaps is the latest times between a neighbour's hello and its probe.
+type gaps struct {
+	latest [8]time.Duration
+	count  int
+}
+
+func (g *gaps) add(gap time.Duration) {
+	g.latest[g.count%len(g.latest)] = max(gap, 1)
+	g.count++
+}
+
+// typical is the second shortest. Other frames can get between the two, and
+// lengthen many gaps. A host that stalls reads both at once, and shortens a few.
+func (g *gaps) typical() (gap time.Duration, known bool) {
+	sorted := slices.Sorted(slices.Values(g.latest[:min(g.count, len(g.latest))]))
+	if len(sorted) < 3 {
+		return 0, false
+	}
+	return sorted[1], true
+}

@@ -1,0 +1,48 @@
+package station
+
+import "time"
+
+// catchUp is how much sending a late timer may make up for.
+const catchUp = 5 * time.Millisecond
+
+// pacer decides when a node may hand its next frame to the driver. It keeps to the node's rate, and
+// it keeps the driver's queue short: a frame that waits there cannot be overtaken by an urgent one, and
+// its answer seems late. No driver says how long its queue is, so the pacer reckons that from the
+// frames that the node sends and hears, all of which share the channel.
+type pacer struct {
+	rate      int64 // 0 on an ideal medium, where the driver gives the turns
+	frameSize int
+	slot      time.Duration // of a full frame on the channel; 0 while that is unknown
+
+	allowedAt time.Duration // by the rate
+	drainedAt time.Duration // when the driver should have sent all that it has
+}
+
+// framing is what a frame costs a channel beyond its own bytes, in bytes: preamble, MAC header and backoff.
+const framing = 100
+
+func (p *pacer) airTime(bytes int) time.Duration {
+	return p.slot * time.Duration(bytes+framing) / time.Duration(p.frameSize+framing)
+}
+
+func (p *pacer) sent(now time.Duration, bytes int) {
+	if p.rate == 0 {
+		return
+	}
+	p.allowedAt = max(p.allowedAt, now-catchUp) + AirTime(bytes, p.rate)
+	p.drainedAt = max(p.drainedAt, now) + p.airTime(bytes)
+}
+
+// heard notes a frame that has just left the air. Whatever the driver had then has had to wait.
+func (p *pacer) heard(now time.Duration, bytes int) {
+	if p.drainedAt > now-p.airTime(bytes) {
+		// On a cable, or with two radios, nothing waits. So this never holds a node for long.
+		const mostSlots = 4
+		p.drainedAt = min(p.drainedAt+p.airTime(bytes), now+mostSlots*p.slot+catchUp)
+	}
+}
+
+// sendAt leaves the driver a little to go on with, so that the channel is not idle when a timer is late.
+func (p *pacer) sendAt() time.Duration { return max(p.allowedAt, p.drainedAt-p.lead()) }
+
+func (p *pacer) lead() time.Duration { return max(p.slot/2, catchUp/2) }
