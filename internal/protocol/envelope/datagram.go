@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// In a flow's data each datagram follows its length, in two bytes. A timed one has four more
-// between the two: the milliseconds on its sender's clock when it entered the stream.
+// In a flow's data each datagram follows its length, in two bytes. A timed one has six more between the
+// two: the milliseconds on its sender's clock when it entered the flow, and those that it had waited for that.
 
 // MaxDatagram is the longest, in bytes.
 const MaxDatagram = math.MaxUint16
@@ -17,18 +17,19 @@ const MaxDatagram = math.MaxUint16
 const clockDrift = 5000
 
 // AppendDatagram adds one to a flow's data.
-func (e Envelope) AppendDatagram(data []byte, at time.Duration, datagram []byte) []byte {
+func (e Envelope) AppendDatagram(data []byte, now, waited time.Duration, datagram []byte) []byte {
 	data = binary.BigEndian.AppendUint16(data, uint16(len(datagram)))
 	if e.Kind == TimedDatagrams {
-		data = binary.BigEndian.AppendUint32(data, uint32(at.Milliseconds()))
+		data = binary.BigEndian.AppendUint32(data, uint32(now.Milliseconds()))
+		data = binary.BigEndian.AppendUint16(data, uint16(min(waited.Milliseconds(), math.MaxUint16)))
 	}
 	return append(data, datagram...)
 }
 
 // Unpacker takes the datagrams out of a flow's data, as that arrives.
 //
-// Nodes have no common clock. So it takes the quickest datagram so far to have had no
-// delay, and a datagram's age is how much longer than that one it took.
+// Nodes have no common clock. So it takes the quickest datagram so far to have crossed the mesh
+// in no time. A datagram's age is how much longer than that one it took, and its wait at the source.
 type Unpacker struct {
 	envelope Envelope
 	rest     []byte // of a datagram that is not whole yet
@@ -44,7 +45,7 @@ func NewUnpacker(e Envelope) *Unpacker { return &Unpacker{envelope: e} }
 // Unpack yields the datagrams that are whole with this data, each with whether it is fresh enough to deliver.
 // A datagram is valid only until the next.
 func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool] {
-	header := len(u.envelope.AppendDatagram(nil, 0, nil))
+	header := len(u.envelope.AppendDatagram(nil, 0, 0, nil))
 	u.rest = append(u.rest, data...)
 	return func(yield func([]byte, bool) bool) {
 		for len(u.rest) >= header {
@@ -54,7 +55,7 @@ func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool
 			}
 			whole := u.rest[:end:end]
 			u.rest = u.rest[end:]
-			fresh := u.envelope.Kind != TimedDatagrams || u.age(now, binary.BigEndian.Uint32(whole[2:])) <= u.envelope.MaxAge
+			fresh := u.envelope.Kind != TimedDatagrams || u.age(now, whole[2:]) <= u.envelope.MaxAge
 			if !yield(whole[header:], fresh) {
 				return
 			}
@@ -65,11 +66,12 @@ func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool
 // Midway reports whether the data so far ends inside a datagram.
 func (u *Unpacker) Midway() bool { return len(u.rest) > 0 }
 
-func (u *Unpacker) age(now time.Duration, stamp uint32) time.Duration {
+func (u *Unpacker) age(now time.Duration, times []byte) time.Duration {
+	stamp, waited := binary.BigEndian.Uint32(times), time.Duration(binary.BigEndian.Uint16(times[4:]))*time.Millisecond
 	since := time.Duration(stamp-u.stamp) * time.Millisecond
 	if u.earliest += since + since/clockDrift; !u.timed || u.earliest > now {
 		u.earliest = now
 	}
 	u.timed, u.stamp = true, stamp
-	return now - u.earliest
+	return waited + now - u.earliest
 }

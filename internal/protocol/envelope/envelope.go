@@ -34,7 +34,7 @@ type Envelope struct {
 }
 
 // MaxMaxAge is the longest MaxAge.
-const MaxMaxAge = time.Hour
+const MaxMaxAge = time.Minute
 
 type fixedPart struct {
 	Version uint8

@@ -133,6 +133,7 @@ func (f *Flow) takeAck(origin frame.NodeID, ack *frame.Ack) {
 	p := &f.Forwarder.Progress[lane]
 	advanced := max(ack.Generation, p.Confirmed) - p.Confirmed
 	p.Confirmed += advanced
+	f.node.Yielding.Confirmed(f.node.Now, ack)
 	if !p.HasPlan {
 		p.HasPlan, p.Resumed = true, p.Confirmed
 	}

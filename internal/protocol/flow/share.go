@@ -13,7 +13,7 @@ import (
 // still be dropped and a small flow is not stuck behind a large one.
 const (
 	// generationTime is the air of one generation at most, on one hop. A relay sends it in one burst.
-	generationTime = 100 * time.Millisecond
+	generationTime = 130 * time.Millisecond
 	minPackets     = 8 // of full-sized frames; with fewer, most of the air would go to feedback
 	// smallFramePackets keeps a status of any rank within the smallest frame.
 	smallFramePackets = 24
@@ -61,7 +61,7 @@ func (f *Flow) Room() int {
 		}
 		return columns * format.PayloadSize()
 	}
-	if s.end() >= furthest+size || s.packetsSince(furthest) >= s.budget() {
+	if s.end() >= furthest+size || s.packetsSince(furthest) > s.budget()-s.generationSize()/2 {
 		return 0
 	}
 	return max(1, columns*s.generationSize()/forward.GenerationSize)*format.PayloadSize() - secrecy.Overhead
@@ -82,9 +82,18 @@ func (s *source) generationSize() int {
 	return min(packets, forward.GenerationSize)
 }
 
-// budget returns how many packets keep the longest lane busy: a generation on each hop, and those that latency holds.
+// budget returns how many packets keep the longest lane busy: a generation for each hop that
+// can send at one time, and those that latency holds. Where the channel is the limit, that is
+// one hop in three, and more would only collide.
 func (s *source) budget() int {
-	return (s.hops+spareGenerations)*s.generationSize() + int(2*time.Duration(s.hops)*s.node.Latency/s.node.Slot)
+	generations, latency := s.hops+spareGenerations, s.node.Latency
+	if s.hops >= interference && 2*s.node.ChannelSlot > s.node.Slot {
+		generations = (s.hops + interference - 1) / interference
+		// This much of it is the channel's own queues.
+		const queued = 12
+		latency = max(latency-s.node.Slots(queued), 0)
+	}
+	return generations*s.generationSize() + int(time.Duration(s.hops)*latency/s.node.Slot/interference)
 }
 
 func (s *source) packetsSince(generation uint32) (packets int) {

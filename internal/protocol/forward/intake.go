@@ -81,7 +81,7 @@ func (a Arrival) Use() {
 	if g.Flow.Paused {
 		return
 	}
-	g.Flow.yieldTo(heard.Sender)
+	g.Flow.yieldTo(&heard.Header)
 	for _, s := range g.senders {
 		switch lane := s.role.Lane; {
 		case lane.Feeds(heard.Sender, self):
@@ -104,13 +104,13 @@ func (a Arrival) Use() {
 }
 
 // yieldTo makes room for the hop after a child's, if there is one.
-func (f *Forwarder) yieldTo(sender frame.NodeID) {
+func (f *Forwarder) yieldTo(heard *frame.Header) {
 	const mostSends = 3
-	self := f.node.Self()
+	self, sender := f.node.Self(), heard.Sender
 	for _, r := range f.Roles {
 		hidden := r.Lane.Next(sender)
 		if r.Lane.Covers(sender, self) && hidden != r.Lane.Receiver && f.node.Graph.Link(hidden, self).Control == 0 {
-			f.node.Yield(min(1/f.node.Graph.Link(hidden, r.Lane.Next(hidden)).Data, mostSends))
+			f.node.Yield(heard, min(1/f.node.Graph.Link(hidden, r.Lane.Next(hidden)).Data, mostSends))
 			return
 		}
 	}

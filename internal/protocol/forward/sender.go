@@ -192,6 +192,10 @@ func (s *sender) burstLength() int {
 	if need == 0 || !s.mixes() {
 		return s.need()
 	}
+	// Hellos meet collisions that a burst is spared, and an answer costs little time here.
+	if s.node.ChannelSlot > 0 {
+		heard = math.Sqrt(heard)
+	}
 	return int(math.Ceil((need - math.Sqrt(need*(1-heard))/2 - 0.25) / heard))
 }
 

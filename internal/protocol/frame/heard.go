@@ -60,6 +60,14 @@ func (h *Heard) Data() (data *Data, exact bool) {
 	return data, exact
 }
 
+// Transmitter returns the node that put the frame on the air, if the frame is to be believed.
+func (h *Heard) Transmitter() NodeID {
+	if h.Class == ControlFrame {
+		return h.Control.Via
+	}
+	return h.Header.Sender
+}
+
 // PayloadSent returns how many bytes of a data frame were its payload.
 func (h *Heard) PayloadSent() int {
 	if h.format.lean {

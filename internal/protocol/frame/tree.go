@@ -59,3 +59,16 @@ func (t Tree) Place(root, node NodeID) (parent NodeID, children []NodeID, on boo
 	}
 	return parent, children, true
 }
+
+// Depth returns the most hops from a node to any below it. A node that is not listed is the root.
+func (t Tree) Depth(node NodeID) (deepest int) {
+	// Each entry is one more than the hops from the node, or 0 for a place that is not below it.
+	var levels [MaxMembers + 1]uint8
+	levels[t.index(node)+1] = 1
+	for i, hop := range t {
+		if above := levels[hop.Parent]; above > 0 {
+			levels[i+1], deepest = above+1, max(deepest, int(above))
+		}
+	}
+	return deepest
+}

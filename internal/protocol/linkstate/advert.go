@@ -86,7 +86,7 @@ func (t *Table) TakeAdvert(now time.Duration, control *frame.Control, advert *fr
 // Renumber goes on under a later start.
 func (t *Table) Renumber(now time.Duration, start uint32) {
 	t.Start, t.issued, t.issuing, t.reviewAt = start, 0, reliable.Allowance{}, now
-	t.eager, t.beaconAt, t.settledAt = eagerBeacons, now, now+settleTime*t.interval
+	t.eager, t.beaconAt, t.settledAt = t.eagerCount(), now, now+settleTime*t.interval
 	t.ownSettledAt = t.settledAt
 }
 
@@ -203,7 +203,7 @@ func (t *Table) nextAdvert(now time.Duration) []byte {
 		return nil
 	}
 	e := t.queue[0]
-	t.queue, t.advertAt = t.queue[1:], now+t.jitter(t.interval/gapsEach)
+	t.queue, t.advertAt = t.queue[1:], now+t.jitter(max(t.interval/gapsEach, 2*t.ChannelSlot(now)))
 	if e.repeats--; e.repeats > 0 {
 		t.queue = append(t.queue, e)
 	}

@@ -26,7 +26,7 @@ type beaconer struct {
 func (t *Table) beacon(now time.Duration) ([]byte, frame.Class) {
 	wait := t.interval
 	if t.eager > 0 {
-		t.eager, wait = t.eager-1, wait/eagerness
+		t.eager, wait = t.eager-1, t.eagerInterval(now)
 	}
 	t.sent, t.beaconAt = t.sent+1, now+t.jitter(wait)
 	t.sentAt[t.sent%remembered] = now
@@ -36,6 +36,23 @@ func (t *Table) beacon(now time.Duration) ([]byte, frame.Class) {
 	packet := make(frame.Packet, t.Format.PacketSize())
 	writeRoundTrips(packet, t.roundTrips(now))
 	return t.probe(t.sent, packet), frame.ProbeFrame
+}
+
+// eagerInterval is the time between beacons after a start or a new neighbour. On a slow channel
+// hellos come less quickly, or their own collisions would be most of what they measure.
+func (t *Table) eagerInterval(now time.Duration) time.Duration {
+	const eagerSlots = 6
+	if !t.Format.Version2() {
+		return t.interval / eagerness
+	}
+	return min(max(t.interval/eagerness, eagerSlots*max(t.ChannelSlot(now), t.Slot/2)), t.interval)
+}
+
+func (t *Table) eagerCount() int {
+	if t.Format.Version2() {
+		return eagerBeacons / 2
+	}
+	return eagerBeacons
 }
 
 // isNews reports whether a neighbour's beacon counts. A replayed one must not make a link look better, or
@@ -51,7 +68,7 @@ func (t *Table) count(now time.Duration, sender frame.NodeID, number version, wh
 	if m == nil || number.start > m.newest.start || t.silent(now, m) {
 		m = &meter{newest: version{number.start, number.count - 1}, heardAt: now}
 		t.meters[sender] = m
-		t.eager, t.beaconAt = eagerBeacons, min(t.beaconAt, now+t.interval/eagerness)
+		t.eager, t.beaconAt = t.eagerCount(), min(t.beaconAt, now+t.eagerInterval(now))
 		t.brief()
 	}
 	m.record(now, number, whole)
@@ -60,6 +77,9 @@ func (t *Table) count(now time.Duration, sender frame.NodeID, number version, wh
 
 // HeardData notes that the air is in use, so that beacons may be lost to collisions.
 func (t *Table) HeardData(now time.Duration) { t.dataAt = now }
+
+// Busy reports whether data has been on the air lately.
+func (t *Table) Busy(now time.Duration) bool { return now-t.dataAt <= (quickSilence-1)*t.interval }
 
 // Alive notes a frame that a neighbour has signed just now. It shows that the link is up, though not how good it is.
 func (t *Table) Alive(now time.Duration, neighbour frame.NodeID) {
@@ -70,7 +90,7 @@ func (t *Table) Alive(now time.Duration, neighbour frame.NodeID) {
 
 // silent reports whether a neighbour has been quiet for longer than its link's losses explain.
 func (t *Table) silent(now time.Duration, m *meter) bool {
-	if t.Format.Version2() && now-t.dataAt > (quickSilence-1)*t.interval {
+	if t.Format.Version2() && !t.Busy(now) {
 		return m.silent(now, t.interval, quickSilence)
 	}
 	return m.silent(now, t.interval, minSilence)

@@ -11,7 +11,7 @@ import (
 // A hello is short, so it may fare better than data does. Now and then a probe follows one at
 // once. It shows how a full frame fares, and the gap between the two is how long one takes.
 const (
-	helloSize    = 100 // bytes, about
+	helloSize    = 200 // bytes, about, with what a radio adds to each frame
 	helloShare   = 50  // hellos take one part in so many of a slow radio's time
 	probeSpacing = 48  // hellos
 	eagerSpacing = 8   // the same, while they come at the quick pace
@@ -33,7 +33,7 @@ func (t *Table) hello(now time.Duration) []byte {
 		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum,
 		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
 	}
-	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && since >= eagerSpacing {
+	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && (since >= eagerSpacing || t.probes == 0 && t.sent > 2) {
 		t.probes, t.probedAt = t.probes+1, t.sent
 		// It is signed now, so that no work stretches the gap.
 		packet := make(frame.Packet, t.Format.PacketSize())
@@ -112,12 +112,12 @@ func (g *gaps) add(gap time.Duration) {
 	g.count++
 }
 
-// typical is the second shortest. Other frames can get between the two, and
+// typical is the second shortest, once there are some. Other frames can get between the two, and
 // lengthen many gaps. A host that stalls reads both at once, and shortens a few.
 func (g *gaps) typical() (gap time.Duration, known bool) {
 	sorted := slices.Sorted(slices.Values(g.latest[:min(g.count, len(g.latest))]))
-	if len(sorted) < 3 {
+	if len(sorted) == 0 {
 		return 0, false
 	}
-	return sorted[1], true
+	return sorted[min(len(sorted)/4, 1)], true
 }

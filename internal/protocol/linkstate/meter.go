@@ -60,17 +60,22 @@ func (m *meter) expectProbes(sent uint32) {
 	p.counted, p.begun = max(p.counted, sent), true
 }
 
-// hearing is shares for data frames. Probes of version 2 are few, so they
-// overrule the hellos only where the two differ by more than chance.
+// hearing is shares for data frames. Probes of version 2 are few, and meet more collisions than data
+// does. So they overrule the hellos only where they fare twice as well or as badly, and not by chance.
 func (m *meter) hearing() (whole, headers float64) {
 	whole, headers = m.shares()
 	p := &m.probes
 	chance := whole * float64(max(m.sample, minSample)) / float64(max(m.sample, 1))
-	spread := math.Sqrt(p.sent * max(chance*(1-chance), 0.05))
-	if math.Abs(p.arrived-float64(chance*p.sent)) > float64(2.5*spread)+0.5 {
-		whole = min(p.arrived/p.sent, headers)
+	expected, spread := float64(chance*p.sent), math.Sqrt(p.sent*max(chance*(1-chance), 0.05))
+	if math.Abs(p.arrived-expected) <= float64(2.5*spread)+0.5 || p.arrived > expected/2 && p.arrived < 2*expected {
+		return whole, headers
 	}
-	return whole, headers
+	// It takes this many to show that no full frame gets through.
+	const conclusive = 4
+	if p.sent < conclusive {
+		return min(max(p.arrived, 1)/(p.sent+1), headers), headers
+	}
+	return min(p.arrived/p.sent, headers), headers
 }
 
 func (m *meter) record(now time.Duration, number version, whole bool) {

@@ -78,12 +78,13 @@ func New(config Config) *Table {
 		Graph:    make(route.Graph, cmp.Or(config.Nodes, frame.MaxNodes)),
 		interval: max(minInterval, intervalSlots*config.Slot),
 		random:   rand.New(rand.NewChaCha8(config.Seed)),
-		beaconer: beaconer{eager: eagerBeacons, meters: make(map[frame.NodeID]*meter)},
+		beaconer: beaconer{meters: make(map[frame.NodeID]*meter)},
 		flood:    flood{entries: make(map[frame.NodeID]*entry)},
 	}
 	if config.Format.Version2() {
 		t.interval = max(minInterval, config.Slot*helloShare*helloSize/time.Duration(config.Format.Size()))
 	}
+	t.eager = t.eagerCount()
 	t.settledAt = settleTime * t.interval
 	t.ownSettledAt = t.settledAt
 	return t

@@ -41,11 +41,14 @@ type Node struct {
 	Now     time.Duration
 	Latency time.Duration // that neighbours may add to an answer, beyond the air time
 
-	ReplySlots int // that an answer may take; Seed sets it if it is 0
-	Ledger     *trust.Ledger
-	Courier    *reliable.Courier
-	Random     *rand.Rand
-	Secrets    io.Reader // of the random bytes that others must not guess
+	ReplySlots  int           // that an answer may take; Seed sets it if it is 0
+	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
+	Yielding    Yielding
+
+	Ledger  *trust.Ledger
+	Courier *reliable.Courier
+	Random  *rand.Rand
+	Secrets io.Reader // of the random bytes that others must not guess
 
 	entropy *rand.ChaCha8
 	events  []event.Event

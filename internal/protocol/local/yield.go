@@ -1,6 +1,10 @@
 package local
 
-import "time"
+import (
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
 
 // A node cannot hear its child's child, but both reach the child. If they send at once, the child
 // gets neither. So on a shared channel a node keeps its data back while it hears its child pass a
@@ -16,11 +20,14 @@ const (
 // Yielding is the time for which a node leaves the air to the hops after its own.
 type Yielding struct {
 	since, until time.Duration
+	round        frame.Round // of the child's latest frame
+	child        frame.NodeID
+	passage      time.Duration // until when a notice that the node sent is crossing the hops after it
 	owed         time.Duration // to the hop after the child's
 }
 
 // Yield notes a child's frame that the next hop will have to send so many times.
-func (n *Node) Yield(sends float64) {
+func (n *Node) Yield(heard *frame.Header, sends float64) {
 	y, slot := &n.Yielding, n.ChannelSlot
 	if slot == 0 {
 		return
@@ -31,9 +38,29 @@ func (n *Node) Yield(sends float64) {
 	if n.Now >= y.until {
 		y.since, y.owed = n.Now, 0
 	}
+	y.child, y.round = heard.Sender, heard.Round
 	y.owed += time.Duration(sends * float64(slot))
 	y.until = min(n.Now+yieldGap*slot+y.owed, y.since+maxYield*slot)
 }
 
 // Until returns when the node may send data again.
-func (y *Yielding) Until() time.Duration { return y.until }
+func (y *Yielding) Until() time.Duration { return max(y.until, y.passage) }
+
+// UntilHeard returns when a neighbour can be expected to hear the node again.
+func (y *Yielding) UntilHeard(neighbour frame.NodeID) time.Duration {
+	if neighbour != y.child {
+		return y.passage
+	}
+	return y.Until()
+}
+
+// Confirmed ends the wait, if it was for a generation that a receiver now has.
+func (y *Yielding) Confirmed(now time.Duration, ack *frame.Ack) {
+	if ack.Flow == y.round.Flow && ack.Generation > y.round.Generation {
+		y.until = min(y.until, now)
+	}
+}
+
+// LetPass keeps the node's frames back until a notice has crossed the next hops. Their
+// receipts would be lost, and each would cost the child one of this node's frames.
+func (y *Yielding) LetPass(until time.Duration) { y.passage = max(y.passage, until) }

@@ -43,9 +43,16 @@ type Config struct {
 	Graph     route.Graph
 	Slot      time.Duration // the air time of a full frame
 	ReplyTime time.Duration // how long a neighbour may take to answer
-	Serial    uint64        // of this node's next part
+	// BurstTime, if above 0, is how long a neighbour may be deafened by a sender that this node cannot hear.
+	// A repeat would then only spoil that sender's frames, so it waits until the neighbour is heard again.
+	BurstTime time.Duration
+	Serial    uint64 // of this node's next part
 	// Muted, if set, reports whether an origin's notices are neither taken nor passed on.
 	Muted func(origin frame.NodeID) bool
+	// Deaf, if set, returns until when a neighbour is likely to hear nothing from this node.
+	Deaf func(neighbour frame.NodeID) time.Duration
+	// Passing, if set, is told of the first try of each part that has more than one hop to go.
+	Passing func(hops, bytes int)
 }
 
 // Courier is one node's share in carrying notices.
@@ -70,10 +77,12 @@ type parcel struct {
 	account  *account
 	wire     []byte
 	children []frame.NodeID
+	hops     int // that it has yet to cross, until its first try
 	tries    int // left
 	prompt   int // of those, before it backs off
 	backoff  time.Duration
 	due      time.Duration
+	unheard  bool // no child has been heard since the last try
 }
 
 // New returns a courier with nothing to carry.
@@ -161,6 +170,13 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) bo
 	return true
 }
 
+// Heard notes a frame that seems to be a neighbour's. At worst a false one prompts a repeat.
+func (c *Courier) Heard(neighbour frame.NodeID) {
+	for _, p := range c.waiting {
+		p.unheard = p.unheard && !slices.Contains(p.children, neighbour)
+	}
+}
+
 // sweep drops the parcels that need no further try.
 func (c *Courier) sweep() {
 	c.waiting = slices.DeleteFunc(c.waiting, func(p *parcel) bool {
@@ -190,18 +206,29 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if next == nil {
 		return nil
 	}
+	if next.hops > 1 && c.Passing != nil {
+		c.Passing(next.hops, len(next.wire))
+	}
+	next.hops = 0
 	next.tries, next.prompt = next.tries-1, next.prompt-1
 	if next.prompt < 0 {
 		next.backoff = min(2*next.backoff, maxBackoff)
 	}
-	next.due = now + next.backoff*c.ReplyTime
+	next.due, next.unheard = now+next.backoff*c.ReplyTime, true
 	next.account.paidAt = max(next.account.paidAt, now) + accountShare*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire
 }
 
 func (c *Courier) sendAt(p *parcel) time.Duration {
-	return max(p.due, p.account.paidAt-accountBurst*accountShare*c.Slot)
+	at := max(p.due, p.account.paidAt-accountBurst*accountShare*c.Slot)
+	if p.unheard {
+		at = max(at, p.due+c.BurstTime)
+	}
+	if c.Deaf != nil && len(p.children) > 0 {
+		at = max(at, c.Deaf(p.children[0]))
+	}
+	return at
 }
 
 // Wake returns the time at which Transmit next has something to send.
@@ -242,7 +269,7 @@ func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Par
 	payer.waiting++
 	c.waiting = append(c.waiting, &parcel{
 		id: frame.PartID{Origin: control.Signer, Serial: part.Serial}, account: payer,
-		wire: c.Format.EncodeControl(&control), children: reachable,
+		wire: c.Format.EncodeControl(&control), children: reachable, hops: part.Tree.Depth(c.Identity.ID),
 		tries: min(int(persistence*worst), maxTries), prompt: int(promptTries * worst), backoff: 1,
 	})
 }

@@ -87,7 +87,7 @@ func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 
 // linksWake holds a beacon back while the node yields. It would collide, and make its link look worse than data finds it.
 func (s *Station) linksWake() time.Duration {
-	const patience = 200 * time.Millisecond
+	const patience = 400 * time.Millisecond
 	wake := s.links.Wake()
 	if s.links.HasFollower() {
 		return wake
@@ -107,6 +107,10 @@ func (s *Station) adaptTimeouts() {
 	s.pacer.slot = s.node.ChannelSlot
 	s.node.Slot = max(s.pacer.slot, AirTime(s.node.Format.Size(), s.config.Rate))
 	s.node.Courier.Slot, s.node.Courier.ReplyTime = s.node.Slot, s.node.ReplyTime()
+	const burstSlots = 8
+	if s.node.Courier.BurstTime = 0; s.links.Busy(s.node.Now) {
+		s.node.Courier.BurstTime = burstSlots * s.node.ChannelSlot
+	}
 }
 
 func (s *Station) takeAdvert(control *frame.Control, advert *frame.Advert) {

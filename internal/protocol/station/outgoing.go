@@ -152,7 +152,8 @@ func (o *Outgoing) wake() time.Duration {
 	if o.closed || len(o.backlog) >= room {
 		return 0
 	}
-	return o.offerAt
+	// It could not leave sooner, and meanwhile more may come to go with it.
+	return max(o.offerAt, o.station.node.Yielding.Until())
 }
 
 // open first gives a mesh that has just started the time to measure its links.

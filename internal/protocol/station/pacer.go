@@ -46,3 +46,11 @@ func (p *pacer) heard(now time.Duration, bytes int) {
 func (p *pacer) sendAt() time.Duration { return max(p.allowedAt, p.drainedAt-p.lead()) }
 
 func (p *pacer) lead() time.Duration { return max(p.slot/2, catchUp/2) }
+
+// letPass leaves the channel to a part that is about to be sent, for as many hops as can disturb this one.
+func (s *Station) letPass(hops, bytes int) {
+	const receipt, disturbing = 80, 3 // bytes, and hops
+	if p := &s.pacer; p.slot > 0 {
+		s.node.Yielding.LetPass(max(p.drainedAt, s.node.Now) + time.Duration(min(hops, disturbing))*(p.airTime(bytes)+p.airTime(receipt)))
+	}
+}

@@ -20,6 +20,7 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 		}
 		return
 	}
+	s.node.Courier.Heard(heard.Transmitter())
 	switch heard.Class {
 	case frame.DataFrame:
 		s.takeData(heard)

@@ -47,9 +47,12 @@ type StreamConfig struct {
 // DefaultStreamDelay is the Delay of a stream whose user gives none.
 const DefaultStreamDelay = 10 * time.Millisecond
 
+// keepingCost is what a datagram takes of the backlog beyond its bytes, so that empty ones count too.
+const keepingCost = 32
+
 type waitingDatagram struct {
-	at     time.Duration
-	framed []byte
+	at       time.Duration
+	datagram []byte
 }
 
 type retry struct {
@@ -85,8 +88,8 @@ func (st *Stream) Send(now time.Duration, datagram []byte) bool {
 	if now < st.retryAt || len(datagram) > envelope.MaxDatagram || backlog+len(datagram) > maxStreamBacklog {
 		return false
 	}
-	framed := st.envelope.AppendDatagram(nil, now, datagram)
-	st.waiting, st.waitingBytes = append(st.waiting, waitingDatagram{now, framed}), st.waitingBytes+len(framed)
+	st.waiting = append(st.waiting, waitingDatagram{now, slices.Clone(datagram)})
+	st.waitingBytes += len(datagram) + keepingCost
 	st.usedAt = now
 	st.tend()
 	return true
@@ -98,8 +101,9 @@ func (st *Stream) expire() {
 	if longest == 0 {
 		return
 	}
+	// One that only just made it would take the place of a fresher one, and most would not make it.
 	if st.out != nil && st.out.flow != nil {
-		longest = max(longest-st.out.flow.Transit(), longest/8)
+		longest = max(longest*7/8-2*st.out.flow.Transit(), longest/8)
 	}
 	expired := 0
 	for ; len(st.waiting) > 0 && st.station.node.Now-st.waiting[0].at > longest; expired++ {
@@ -110,11 +114,11 @@ func (st *Stream) expire() {
 	}
 }
 
-func (st *Stream) takeOldest() []byte {
-	framed := st.waiting[0].framed
+func (st *Stream) takeOldest() waitingDatagram {
+	oldest := st.waiting[0]
 	st.waiting[0] = waitingDatagram{}
-	st.waiting, st.waitingBytes = st.waiting[1:], st.waitingBytes-len(framed)
-	return framed
+	st.waiting, st.waitingBytes = st.waiting[1:], st.waitingBytes-len(oldest.datagram)-keepingCost
+	return oldest
 }
 
 // canWrite reports whether the flow should get the oldest datagram now. What
@@ -167,9 +171,11 @@ func (st *Stream) tend() {
 		return
 	}
 	for st.canWrite() {
-		since, data := st.waiting[0].at, st.takeOldest()
-		for room := st.out.Room(); len(st.waiting) > 0 && len(data) < room; {
-			data = append(data, st.takeOldest()...)
+		since, room := st.waiting[0].at, max(st.out.Room(), 1)
+		var data []byte
+		for len(st.waiting) > 0 && len(data) < room {
+			oldest := st.takeOldest()
+			data = st.envelope.AppendDatagram(data, now, now-oldest.at, oldest.datagram)
 		}
 		st.out.write(since, data, false)
 	}
