@@ -28,9 +28,7 @@ func flowToSeveral(m *topology.Mesh, random *rand.Rand, receivers int) (from str
 
 // This prints the README's figures for air against plain routing.
 func TestAirAgainstPlainRoutingOnLeipzig(t *testing.T) {
-	if !*sample && !*full {
-		t.Skip("takes a while; run with -sample or -full")
-	}
+	needSample(t)
 	m := leipzig(t)
 	for _, spec := range effort(nil, []string{"erasure"}, []string{"erasure", "bsc:0.01"}) {
 		dearer := math.Inf(1)

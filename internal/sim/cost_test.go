@@ -11,9 +11,7 @@ import (
 
 // This prints the table of attacks in docs/threats.md.
 func TestNoSingleAdversaryCostsMuchAir(t *testing.T) {
-	if !*sample && !*full {
-		t.Skip("takes a while; run with -sample or -full")
-	}
+	needSample(t)
 	m := leipzig(t)
 	attacks := func(kind string) (all []sim.Scenario) {
 		for _, node := range effort(nil, []string{"n199"}, []string{"n199", "n261"}) {
@@ -50,9 +48,7 @@ func TestNoSingleAdversaryCostsMuchAir(t *testing.T) {
 }
 
 func TestNoSingleAdversaryCostsMuchAirOnOtherFlows(t *testing.T) {
-	if !*sample && !*full {
-		t.Skip("takes a while; run with -sample or -full")
-	}
+	needSample(t)
 	random, kinds, town := rand.New(rand.NewPCG(6, 6)), hostileKinds(), leipzig(t)
 	var all []sim.Scenario
 	for len(all) < 2*effort(0, 3, 6*len(kinds)) {

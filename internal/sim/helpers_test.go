@@ -32,6 +32,13 @@ func effort[T any](quick, inCI, inFull T) T {
 	return quick
 }
 
+func needSample(t *testing.T) {
+	t.Helper()
+	if !*sample && !*full {
+		t.Skip("takes a while; run with -sample or -full")
+	}
+}
+
 const megabyte = 1_000_000
 
 func must[T any](value T, err error) T {

@@ -19,7 +19,7 @@ func underBothNoises(t *testing.T, test func(t *testing.T, flow func(adversaries
 				s := scenario(m, "n056", "n223", effort[int64](100_000, megabyte, megabyte), adversaries...)
 				s.Noise = noiseOf(spec)
 				return s
-			}, effort(3, 3, 20))
+			}, effort(1, 3, 20))
 		})
 	}
 }

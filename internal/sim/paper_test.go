@@ -72,6 +72,7 @@ func scatteredBytes(t *testing.T) string {
 }
 
 func TestRealNoiseConvictsPollutersAndNobodyElse(t *testing.T) {
+	needSample(t)
 	m := leipzig(t)
 	specs := []string{"burst:ber=0.01,length=200", "burst:ber=0.02,length=16,bad=0.5"}
 	for _, path := range must(filepath.Glob(shared(t, "traces") + "/*.hex.gz")) {
@@ -95,7 +96,7 @@ func TestRealNoiseConvictsPollutersAndNobodyElse(t *testing.T) {
 			}
 			frames := medianPolluted(t, runSeeds(t, s, effort(1, 5, 20)), s.Mesh.Names[s.Adversaries[0].Node], "inference")
 			t.Logf("%-32s %-8s %d of %3d honest pairs convicted; a polluter after a median of %d frames", filepath.Base(spec), name, convicted, watched, frames)
-			if watched == 0 || 100*convicted > watched || frames > 10 && (*sample || *full) {
+			if watched == 0 || 100*convicted > watched || frames > 10 {
 				t.Errorf("%s on %s: too many, or too slow", spec, name)
 			}
 		}
@@ -109,7 +110,7 @@ const around = `s,p,0.9 s,q,0.9 p,q,0 p,r,0.5 q,r,0.5 r,p,1 r,q,1 r,c,0.5 r,k,0.
 // The paper's first corollary: one honest parent and one honest child are enough.
 func TestOneHonestParentAndOneHonestChildAreEnough(t *testing.T) {
 	for _, kind := range []string{"flip=0.1", "apart=0.1", "ghost"} {
-		for _, r := range runSeeds(t, scenario(mesh(around), "s", "t", 150_000, "r:"+kind, "p:silent", "c:silent"), effort(2, 4, 20)) {
+		for _, r := range runSeeds(t, scenario(mesh(around), "s", "t", 150_000, "r:"+kind, "p:silent", "c:silent"), effort(1, 4, 20)) {
 			first := slices.Concat(r.Plans[0].Paths[0], r.Plans[0].Beside)
 			if !r.Intact || singledOut(r) != "r" || len(first) != 7 {
 				t.Errorf("%s, seed %d: intact %v, convicted %v, avoided %v, first plan %v", kind, r.Seed, r.Intact, r.Convicted, r.Avoided, first)

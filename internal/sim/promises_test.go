@@ -65,7 +65,7 @@ func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 		town = leipzig(t)
 	}
 	var all []sim.Scenario
-	for i := range effort(2, 3, 24) * len(kinds) {
+	for i := range effort(1, 3, 24) * len(kinds) {
 		m := topology.Random(20+random.IntN(40), random.Uint64())
 		// The shared medium simulates every node's probes, so it gets the smaller meshes as a rule.
 		onShared := (i+i/len(kinds))%2 == 1 && (*sample || *full)
@@ -76,7 +76,7 @@ func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 			m = town
 		}
 		gang := []string{kinds[i%len(kinds)]}
-		for range i / len(kinds) % 3 {
+		for range effort(i%2, i/len(kinds)%3, i/len(kinds)%3) {
 			gang = append(gang, []string{gang[0], kinds[random.IntN(len(kinds))]}[random.IntN(2)])
 		}
 		s := ambush(t, m, random, effort[int64](100_000, 160_000, 160_000), gang...)

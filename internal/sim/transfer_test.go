@@ -185,9 +185,7 @@ func heapGrowth(t *testing.T, s sim.Scenario) float64 {
 }
 
 func TestMemoryDoesNotGrowWithTheFileOrUnderAttack(t *testing.T) {
-	if !*sample && !*full {
-		t.Skip("takes a while; run with -sample or -full")
-	}
+	needSample(t)
 	for _, kind := range effort(nil, []string{"slander"}, []string{"silent", "slander", "replay", "frame", "spoof"}) {
 		// The adversary stays in earshot, and its own memory is full after the first quarter.
 		growth := heapGrowth(t, scenario(mesh("a,b,1 b,d,1 a,e,0.9 b,e,0.9 d,e,0.9"), "a", "d", 12*megabyte, "e:"+kind))

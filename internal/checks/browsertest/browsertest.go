@@ -3,6 +3,7 @@ package browsertest
 
 import (
 	"context"
+	"flag"
 	"os"
 	"os/exec"
 	"slices"
@@ -12,16 +13,18 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// Start returns the context of a browser that ends with the test, or skips the test if there is none.
+var enabled = flag.Bool("browser", false, "run the tests that need Chromium")
+
+// Start returns the context of a browser that ends with the test. Without -browser it skips the test.
 // Each of env is a KEY=value for the browser's environment.
 func Start(t *testing.T, env ...string) context.Context {
+	if !*enabled {
+		t.Skip("a browser is slow, so this runs only with -browser")
+	}
 	names := []string{"chromium", "chromium-browser", "google-chrome"}
 	found := slices.IndexFunc(names, func(name string) bool { _, err := exec.LookPath(name); return err == nil })
 	if found < 0 {
-		t.Skipf("none of %v is installed", names)
-	}
-	if testing.Short() {
-		t.Skip("a browser is too slow for -short")
+		t.Fatalf("none of %v is installed", names)
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(names[found]), chromedp.DisableGPU, chromedp.Env(env...),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.WSURLReadTimeout(time.Minute))

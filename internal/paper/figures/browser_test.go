@@ -11,7 +11,7 @@ import (
 	"example.com/awdog/internal/checks/browsertest"
 )
 
-func TestNoTextIsClippedWithoutLiberationSans(t *testing.T) {
+func TestChromiumClipsNoTextWithoutLiberationSans(t *testing.T) {
 	fonts, err := filepath.Abs("testdata/fonts.conf")
 	if err != nil {
 		t.Fatal(err)
