@@ -119,6 +119,16 @@ func (s *source) packets(generation uint32) int {
 
 func (s *source) holdTime() time.Duration { return max(minHold, s.node.Slots(holdSlots)) }
 
+// holdUntil returns when the others stop waiting for a lane. A receiver's first answer
+// takes no data, so it has half the time.
+func (s *source) holdUntil(lane int) time.Duration {
+	w := &s.windows[lane]
+	if w.released == 0 && !s.forwarder.Progress[lane].HasPlan {
+		return w.movedAt + s.holdTime()/2
+	}
+	return w.movedAt + s.holdTime()
+}
+
 // restart follows a new plan. A lane that was moving keeps its window.
 func (s *source) restart() {
 	for lane := range s.windows {
@@ -185,7 +195,7 @@ func (s *source) mayStart(lane int) bool {
 	for other := range s.lanes {
 		w := &s.windows[other]
 		behind := w.next <= next && !s.hasWindow(other, next, forward.Window)
-		if until := w.movedAt + s.holdTime(); behind && s.node.Now < until && next < s.confirmed(other)+maxLag {
+		if until := s.holdUntil(other); behind && s.node.Now < until && next < s.confirmed(other)+maxLag {
 			s.holdEnd = min(s.holdEnd, until)
 			return false
 		}

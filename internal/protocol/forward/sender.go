@@ -79,7 +79,12 @@ func (s *sender) pending() bool {
 		return false
 	}
 	// The generation is here for another lane, which is further on.
-	if p := s.generation.Flow.Progress[s.role.Index]; p.Done || s.generation.Index-p.Confirmed >= Window {
+	p := s.generation.Flow.Progress[s.role.Index]
+	if p.Done || s.generation.Index-p.Confirmed >= Window {
+		return false
+	}
+	// A receiver that has gone must not take the air from the others again under each plan.
+	if !p.HasPlan {
 		return false
 	}
 	// Children that never acknowledge must not keep the node on the air.
