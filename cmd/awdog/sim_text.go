@@ -42,7 +42,7 @@ func describeRun(result, undefended *sim.Result) string {
 	p.section("Route", console.Shorten(routeLines(result)))
 	p.section("Who watched whom (frames checked)", console.Shorten(p.watchLines(result)))
 	p.section("Verdicts", p.verdictLines(result))
-	p.section("Suspect links (never a conviction)", console.Shorten(suspectLines(result)))
+	p.section(console.SuspectsTitle, console.Shorten(suspectLines(result)))
 	p.section("Result", p.resultLines(result, undefended))
 	p.section("Air", p.airLines(result))
 	if !result.Intact {
@@ -99,7 +99,7 @@ func (p *page) verdictLines(result *sim.Result) (lines []string) {
 
 func suspectLines(result *sim.Result) (lines []string) {
 	for _, s := range result.Suspects {
-		lines = append(lines, fmt.Sprintf("%s > %s\t%s", s.From, s.To, s.Detail))
+		lines = append(lines, console.SuspectLine(s.From, s.To, s.Detail))
 	}
 	return lines
 }

@@ -65,3 +65,9 @@ func PrintJSON[T any](w io.Writer, value T) error {
 	}
 	return nil
 }
+
+// SuspectsTitle heads the lines of [SuspectLine].
+const SuspectsTitle = "Suspect links (never a conviction)"
+
+// SuspectLine describes a link at which data went missing.
+func SuspectLine(from, to, detail string) string { return from + " > " + to + "\t" + detail }

@@ -82,6 +82,11 @@ func describeStatus(status node.Status) string {
 		verdicts = append(verdicts, "nobody convicted")
 	}
 	console.Section(&text, "Verdicts", verdicts)
+	var suspects []string
+	for _, s := range status.Suspects {
+		suspects = append(suspects, console.SuspectLine(s.From, s.To, s.Detail))
+	}
+	console.Section(&text, console.SuspectsTitle, console.Shorten(suspects))
 	return text.String()
 }
 
