@@ -2,6 +2,10 @@ package envelope
 
 import (
 	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"strings"
 	"testing"
 )
 
@@ -24,4 +28,26 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestWhatIsNoEnvelopeIsRefused(t *testing.T) {
+	for _, name := range []string{"", strings.Repeat("x", MaxName+1)} {
+		if _, err := (Envelope{File, 1, name}).Marshal(); err == nil {
+			t.Errorf("a name of %d bytes was written", len(name))
+		}
+	}
+	for what, fixed := range map[string]fixedPart{
+		"version": {version + 1, File, 1, 1},
+		"kind":    {version, 99, 1, 1},
+		"size":    {version, File, -2, 1},
+		"name":    {version, File, 1, 0},
+	} {
+		data, _ := binary.Append(nil, binary.BigEndian, fixed)
+		if _, err := Read(bytes.NewReader(append(data, 'x'))); err == nil {
+			t.Errorf("a wrong %s was read", what)
+		}
+	}
+	if _, err := Read(strings.NewReader(versionOne[:5])); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("half of one gives %v", err)
+	}
 }

@@ -206,3 +206,38 @@ func TestAMemberThatKeepsRestartingIsSoonNoNews(t *testing.T) {
 		t.Errorf("%d changes, and sending waits for another %v", len(changes), victim.SettledAt()-w.now)
 	}
 }
+
+func TestOnlyAnotherNodesOwnProbeCounts(t *testing.T) {
+	w := newWorld(t, 3, nil)
+	forger := w.tables[2].Config
+	forger.Identity.ID = 1
+	for _, sender := range []*Table{w.tables[0], New(forger)} {
+		probe, _ := sender.Transmit(0)
+		w.hear(0, probe)
+	}
+	if heard := w.tables[0].hearings(0); len(heard) > 0 {
+		t.Errorf("node 0 hears %v", heard)
+	}
+}
+
+func TestAdvertsKeepTheirDistanceHoweverOftenATableIsAsked(t *testing.T) {
+	w := newWorld(t, 4, chain())
+	w.run(2 * time.Second)
+	table, sent := w.tables[1], 0
+	table.Forget(9) // of which it has never heard
+	table.brief()
+	for range 10 {
+		if _, class := table.Transmit(w.now); class == frame.ControlFrame {
+			sent++
+		}
+	}
+	if sent > 1 {
+		t.Errorf("%d adverts at once", sent)
+	}
+	alone := New(table.Config)
+	for now := time.Duration(0); now < time.Second; now += time.Millisecond {
+		if wire, class := alone.Transmit(now); (wire == nil) != (class == frame.NoFrame) {
+			t.Fatalf("%d bytes of class %d", len(wire), class)
+		}
+	}
+}

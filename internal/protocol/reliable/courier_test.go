@@ -150,3 +150,39 @@ func TestAReceiptInAnotherNodesNameStopsNothing(t *testing.T) {
 		t.Errorf("arrived %v", l.arrived)
 	}
 }
+
+func TestAPartInAnotherNodesNameIsNotTaken(t *testing.T) {
+	l := newLine(1)
+	impostor := frame.Identity{ID: 0, Key: l.couriers[2].Identity.Key}
+	l.hear(1, format.EncodeControl(frame.NewControl(impostor, format.Split(&frame.Request{}, toTheEnd, 0)[0])))
+	if len(l.arrived[1]) > 0 || l.couriers[1].Wake() != reliable.Never {
+		t.Error("it was taken, or will be signed for")
+	}
+}
+
+func TestOneOriginFillsOnlyItsOwnShareOfARelay(t *testing.T) {
+	l := newLine(1)
+	for serial := range uint64(300) {
+		l.hear(1, format.EncodeControl(frame.NewControl(l.couriers[0].Identity, format.Split(&frame.Request{}, toTheEnd, serial)[0])))
+	}
+	if len(l.arrived[1]) != 256 {
+		t.Errorf("the relay took %d parts", len(l.arrived[1]))
+	}
+}
+
+func TestTheLastHopOwesAReceiptAndNothingElse(t *testing.T) {
+	l := newLine(1)
+	l.couriers[0].Post(&frame.Request{}, toTheEnd[:1])
+	l.hear(1, l.couriers[0].Transmit(0))
+	if last := l.couriers[1]; last.Wake() != 0 || last.Transmit(0) == nil || last.Wake() != reliable.Never {
+		t.Error("it owes no receipt, or more than that")
+	}
+}
+
+func TestABystanderCountsARepeatedPartOnce(t *testing.T) {
+	var bystander reliable.Bystander
+	part := format.Split(&frame.Request{}, toTheEnd, 0)[0]
+	if bystander.TakePart(0, part) == nil || bystander.TakePart(0, part) != nil {
+		t.Error("it missed the notice, or had it twice")
+	}
+}

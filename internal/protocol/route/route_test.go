@@ -74,3 +74,62 @@ func TestTheChoiceHoldsTheCheapestPathAroundABarredNode(t *testing.T) {
 		t.Error("no plan had a helper")
 	}
 }
+
+// chain returns a graph of nodes in a row, with links of one quality.
+func chain(nodes int, quality float64) route.Graph {
+	g := make(route.Graph, nodes)
+	for node := range frame.NodeID(nodes - 1) {
+		g[node] = append(g[node], route.Link{To: node + 1, Data: quality, Control: quality})
+		g[node+1] = append(g[node+1], route.Link{To: node, Data: quality, Control: quality})
+	}
+	return g
+}
+
+func TestSomePathsAreNoPaths(t *testing.T) {
+	long, weak := chain(frame.MaxMembers+1, 1), chain(2, 0.005)
+	if !long.Joins(0, frame.MaxMembers-1, route.Nobody) || long.Joins(0, frame.MaxMembers, route.Nobody) {
+		t.Error("the longest path is not that of a full plan")
+	}
+	if long.Joins(0, 1, func(node frame.NodeID) bool { return node == 1 }) {
+		t.Error("a path ends at a barred node")
+	}
+	if !math.IsInf(weak.Sends(0, 1), 1) || !math.IsInf(weak.Exchanges(0, 1), 1) || len(weak.Tree(0, []frame.NodeID{1}, route.Nobody)) > 0 {
+		t.Error("a link that loses nearly everything is used")
+	}
+}
+
+func TestNoHelperIsUnwelcomeOrBringsOneThatIs(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	const source, receiver, unwelcome = 0, 1, 2
+	for range 1000 {
+		g := randomGraph(random, 9)
+		choose := func(shuns func(frame.NodeID) bool) frame.Tree {
+			choice, _ := g.Choose([]frame.NodeID{source}, receiver, route.Barring(route.Nobody), shuns)
+			return choice.Tree
+		}
+		path, wide := choose(func(frame.NodeID) bool { return true }), choose(func(node frame.NodeID) bool { return node == unwelcome })
+		if wide.Has(unwelcome) && !path.Has(unwelcome) {
+			t.Fatalf("the path %v became %v", path, wide)
+		}
+	}
+}
+
+func TestAFullPlanTakesNoHelper(t *testing.T) {
+	for nodes, helps := range map[frame.NodeID]bool{10: true, frame.MaxMembers: false} {
+		// Node 0 is the source. The helper hears it better than node 1 does, and is nearer to node 2.
+		g, helper := append(chain(int(nodes), 1), nil), nodes
+		g[0][0].Data = 0.5
+		g[0], g[2] = append(g[0], route.Link{To: helper, Data: 0.4, Control: 1}), append(g[2], route.Link{To: helper, Data: 1, Control: 1})
+		g[helper] = []route.Link{{To: 0, Data: 1, Control: 1}, {To: 2, Data: 1, Control: 1}}
+		if choice, ok := g.Choose([]frame.NodeID{0}, nodes-1, route.Barring(route.Nobody), route.Nobody); !ok || choice.Tree.Has(helper) != helps {
+			t.Errorf("a path of %d nodes became %d", nodes, len(choice.Tree)+1)
+		}
+	}
+}
+
+func TestAfterTheReceiverComesTheReceiver(t *testing.T) {
+	plan := &frame.Plan{Flow: frame.Flow{Receivers: []frame.NodeID{1}}, Lanes: []frame.Tree{{{Node: 0}}}}
+	if next := chain(2, 1).Lanes(plan)[0].Next(1); next != 1 {
+		t.Errorf("got %d", next)
+	}
+}

@@ -64,6 +64,10 @@ type air struct {
 	turns   int
 	flow    frame.Flow // the latest
 	flows   uint32
+	serial  uint64 // of the last part that a test has signed
+	log     []happening
+
+	slowReaders map[frame.NodeID]bool // which confirm nothing by themselves
 
 	// Each hook may be nil.
 	loses   func(from, to frame.NodeID, wire []byte) bool
@@ -73,7 +77,7 @@ type air struct {
 
 // newAir takes links such as "a-b b~c". Nodes believe that those with ~ lose half of their frames.
 func newAir(t testing.TB, links string, defence trust.Defence) *air {
-	a := &air{t: t}
+	a := &air{t: t, slowReaders: map[frame.NodeID]bool{}}
 	for link := range strings.FieldsSeq(links) {
 		x, y, quality := id(link[0]), id(link[2]), map[byte]float64{'-': 1, '~': 0.5}[link[1]]
 		for len(a.graph) <= int(max(x, y)) {
@@ -95,6 +99,28 @@ func newAir(t testing.TB, links string, defence trust.Defence) *air {
 	return a
 }
 
+// newRadioAir is newAir for nodes that are set up as live ones at 2 Mbit/s. It returns when they have measured their links.
+func newRadioAir(t testing.TB, links string) *air {
+	a := newAir(t, links, trust.Full)
+	a.senseLinks()
+	a.pass(10 * time.Second)
+	return a
+}
+
+func (a *air) senseLinks() {
+	for i := range a.configs {
+		a.configs[i].Graph, a.configs[i].Nodes, a.configs[i].Rate = nil, len(a.graph), 2e6
+		a.restart(frame.NodeID(i), 1)
+	}
+}
+
+// restart replaces a node with one that remembers only its count of starts.
+func (a *air) restart(node frame.NodeID, start uint32) {
+	a.configs[node].Start = start
+	a.nodes[node] = must(station.New(a.configs[node]))
+	a.radios[node] = a.nodes[node]
+}
+
 // corrupt replaces a node with an adversary.
 func (a *air) corrupt(node frame.NodeID, kind string) {
 	gang := &adversary.Gang{Members: identities[node : node+1]}
@@ -102,24 +128,21 @@ func (a *air) corrupt(node frame.NodeID, kind string) {
 	a.nodes[node], a.radios[node] = bad.Station, bad
 }
 
+// open begins a flow at its lead.
+func (a *air) open(flow frame.Flow) {
+	a.flows++
+	flow.Nonce = frame.NewNonce(0, a.flows, [8]byte{})
+	a.flow, a.out = flow, a.nodes[flow.Lead()].Send(a.now, flow)
+}
+
 // send opens a flow, and offers its generations.
 func (a *air) send(from, to frame.NodeID, generations ...[]byte) {
-	a.flows++
-	a.flow = frame.Flow{Nonce: frame.NewNonce(0, a.flows, [8]byte{}), Sources: []frame.NodeID{from}, Receivers: []frame.NodeID{to}}
-	a.out = a.nodes[from].Send(a.now, a.flow)
+	a.open(frame.Flow{Sources: []frame.NodeID{from}, Receivers: []frame.NodeID{to}})
 	for i, data := range generations {
 		a.out.Write(a.now, data, i == len(generations)-1)
 		a.out.Flush(a.now)
 	}
 	a.collect(from)
-}
-
-// post puts a notice on the air as a node's own, whatever its station thinks.
-func (a *air) post(from frame.NodeID, notice frame.Notice, tree frame.Tree) {
-	parts := format.Split(notice, tree, 500+uint64(a.turns))
-	for _, part := range parts {
-		a.broadcast(from, format.EncodeControl(frame.NewControl(identities[from], part)))
-	}
 }
 
 func (a *air) broadcast(from frame.NodeID, wire []byte) {
@@ -138,10 +161,10 @@ func (a *air) broadcast(from frame.NodeID, wire []byte) {
 func (a *air) collect(node frame.NodeID) {
 	for events := a.nodes[node].Events(); len(events) > 0; events = a.nodes[node].Events() {
 		for _, e := range events {
-			if a.onEvent != nil {
+			if a.log = append(a.log, happening{node, a.now, e}); a.onEvent != nil {
 				a.onEvent(node, e)
 			}
-			if piece, ok := e.(event.Delivered); ok {
+			if piece, ok := e.(event.Delivered); ok && !a.slowReaders[node] {
 				a.nodes[node].Confirm(a.now, piece.Flow)
 			}
 		}
@@ -149,12 +172,14 @@ func (a *air) collect(node frame.NodeID) {
 }
 
 // round waits until a node wants to speak, and gives each its turn. It reports false if none ever will.
-func (a *air) round() bool {
+func (a *air) round() bool { return a.roundBefore(station.Never) }
+
+func (a *air) roundBefore(end time.Duration) bool {
 	next := station.Never
 	for _, r := range a.radios {
 		next = min(next, r.Wake())
 	}
-	if next == station.Never {
+	if max(a.now, next) >= end {
 		return false
 	}
 	a.now = max(a.now, next)
@@ -178,6 +203,27 @@ func (a *air) settle() {
 	for more := true; more; {
 		more = a.round()
 	}
+}
+
+// pass runs for a time.
+func (a *air) pass(span time.Duration) {
+	end := a.now + span
+	for more := true; more; {
+		more = a.roundBefore(end)
+	}
+	a.now = max(a.now, end)
+}
+
+// until runs until something holds, and returns how long that took.
+func (a *air) until(holds func() bool) time.Duration {
+	a.t.Helper()
+	began := a.now
+	for !holds() {
+		if !a.roundBefore(began + 10*time.Minute) {
+			a.t.Fatal("it never happened")
+		}
+	}
+	return a.now - began
 }
 
 func isData(wire []byte) bool { return frametest.Data(format, wire) != nil }

@@ -27,12 +27,7 @@ func (f *flooder) replan() {
 }
 
 func (f *flooder) sendData(generation, serial int) {
-	data := &frame.Data{Header: frame.Header{Sender: a, Round: f.round(generation)}, Packet: make(frame.Packet, format.PacketSize())}
-	data.Packet[0] = 1
-	binary.BigEndian.PutUint64(data.Packet.Payload(), uint64(serial))
-	format.Commit(data, nil)
-	data.Sign(identities[a])
-	f.broadcast(a, format.Encode(data))
+	f.emit(original(a, f.round(generation), 0, binary.BigEndian.AppendUint64(nil, uint64(serial))))
 }
 
 func liveHeap() int {
@@ -43,6 +38,9 @@ func liveHeap() int {
 }
 
 func TestNoFloodMakesANodeGrow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second")
+	}
 	for name, flood := range map[string]struct {
 		fills int // steps after which every limit has been reached
 		step  func(f *flooder, i int)
@@ -74,7 +72,7 @@ func TestNoFloodMakesANodeGrow(t *testing.T) {
 		}},
 		"notices that never end, for a node that never answers": {300, func(f *flooder, i int) {
 			part := &frame.Part{Serial: uint64(1000 + 2*i), Count: 2, Tree: throughB, Chunk: make([]byte, 900)}
-			f.broadcast(a, format.EncodeControl(frame.NewControl(identities[a], part)))
+			f.speak(a, part)
 		}},
 	} {
 		f := &flooder{air: newAir(t, "a-b b-c", trust.Full)}
@@ -86,6 +84,7 @@ func TestNoFloodMakesANodeGrow(t *testing.T) {
 		f.replan()
 		start, peak := liveHeap(), [2]int{}
 		for i := range 2 * flood.fills {
+			f.log = nil
 			if flood.step(f, i); (i+1)%(flood.fills/10) == 0 {
 				peak[i/flood.fills] = max(peak[i/flood.fills], liveHeap()-start)
 			}

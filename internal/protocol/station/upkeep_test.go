@@ -49,8 +49,7 @@ func TestNothingIsDeliveredAfterTheEnd(t *testing.T) {
 
 func TestANewKeyMayStartItsSerialsOver(t *testing.T) {
 	medium := newAir(t, "a-b", trust.Full)
-	last := format.Split(&frame.Request{}, frame.Tree{{Node: b}}, 1<<63)[0]
-	medium.broadcast(a, format.EncodeControl(frame.NewControl(identities[a], last)))
+	medium.speak(a, format.Split(&frame.Request{}, frame.Tree{{Node: b}}, 1<<20)[0])
 	medium.nodes[b].Rekeyed(a)
 	medium.send(a, b, []byte("hello"))
 	if medium.settle(); len(medium.nodes[b].Flows()) == 0 {

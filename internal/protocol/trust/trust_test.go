@@ -233,3 +233,41 @@ func TestOnlyAProofCountsForGood(t *testing.T) {
 		t.Error("an accusation stayed, or a verdict went")
 	}
 }
+
+func TestAnInputThatAChildMustRefuseIsALie(t *testing.T) {
+	strange, polluted := original(1), mix([]*frame.Data{original(2)}, pollute, honest)
+	strange.Flow[0]++
+	format.Commit(strange, nil)
+	for name, input := range map[string]*frame.Data{"of another flow": strange, "failing the child's check": polluted} {
+		accused := mix([]*frame.Data{input}, func(d *frame.Data) { d.Inputs[0].Sender = input.Sender }, honest)
+		if proof, lie := trust.Shown(&accused.Header, []*frame.Data{input}); lie != trust.BadInput || verify(proof) != lie {
+			t.Errorf("%s: %v", name, lie)
+		}
+	}
+}
+
+func TestAProofHoldsOnlyWithItsSignatureAndNoStrayFrame(t *testing.T) {
+	x := []*frame.Data{original(1)}
+	liar := mix(x, pollute, honest)
+	if verify(&frame.Proof{Accused: frame.Data{Header: liar.Header}, Inputs: []frame.Data{*x[0], *original(2)}}) != trust.NoLie {
+		t.Error("a frame that is not cited was let in")
+	}
+	if liar.Sign(identities[parent]); verify(&frame.Proof{Accused: *liar}) != trust.NoLie {
+		t.Error("a lie that another node signed counts against the relay")
+	}
+}
+
+func TestADamagedCopyThatIsCitedTwiceIsNoEvidence(t *testing.T) {
+	watcher, _ := trust.NewWatcher(1e-6, format)
+	x := original(1)
+	input := &trust.Copy{Data: *x, BER: 0.01}
+	if watcher.Judge(&trust.Copy{Data: *mix([]*frame.Data{x, x}, honest, honest), BER: 0.01}, []*trust.Copy{input, input}) {
+		t.Error("its noise counted twice")
+	}
+}
+
+func TestDefencesAreFoundByName(t *testing.T) {
+	if got, err := trust.ParseDefence("Marti"); got != trust.Marti || err != nil {
+		t.Errorf("got %v, %v", got, err)
+	}
+}

@@ -1,0 +1,34 @@
+package flow
+
+import (
+	"testing"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/local"
+	"example.com/awdog/internal/protocol/route"
+	"example.com/awdog/internal/protocol/trust"
+)
+
+// A lead finds two flows with one ID in about 2³² hashes. This test gives the first the ID of the second instead.
+func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
+	format, err := frame.NewFormat(frame.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	table := NewTable(&local.Node{Identity: frame.Identity{ID: 1}, Graph: make(route.Graph, 4), Format: format, Ledger: trust.NewLedger(time.Minute)})
+	lane := frame.Tree{{Node: 1}, {Node: 0, Parent: 1}}
+	first := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2}}, Epoch: 1, Lanes: []frame.Tree{lane}}
+	second := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2, 3}}, Epoch: 2, Lanes: []frame.Tree{lane, lane}}
+	table.TakeNotice(0, first)
+	forwarder := table.All()[0].Forwarder
+	forwarder.ID = second.Flow.ID()
+	if table.TakeNotice(0, second); forwarder.Plan != first {
+		t.Error("the second plan was adopted")
+	}
+	own := frame.Flow{Sources: []frame.NodeID{0, 1}, Receivers: []frame.NodeID{2}}
+	forwarder.ID = own.ID()
+	if _, err := table.Open(own); err == nil {
+		t.Error("the node became a source of the first flow")
+	}
+}
