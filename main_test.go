@@ -6,7 +6,10 @@ import (
 	"testing"
 )
 
-var everyDrill = flag.Bool("every-drill", false, "run a live mesh against each kind of adversary")
+var (
+	everyDrill = flag.Bool("every-drill", false, "run a live mesh against each kind of adversary")
+	radioRate  = flag.Bool("radio-rate", false, "hold live nodes at a radio's rate to the simulator's air, and to the bounds on delay")
+)
 
 // TestMain runs more tests at once than there are cores, since they mostly wait for probes.
 func TestMain(m *testing.M) {

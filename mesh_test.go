@@ -70,8 +70,13 @@ func parseLinks(t *testing.T, rows string) *topology.Mesh {
 
 // newMesh starts the air, and none of the nodes.
 func newMesh(t *testing.T, rows string, listen ...func(*air.Air)) *mesh {
+	return newMeshAt(t, 0, rows, listen...)
+}
+
+// newMeshAt is newMesh on a shared channel with a bit rate, or on none if that is 0.
+func newMeshAt(t *testing.T, bitrate float64, rows string, listen ...func(*air.Air)) *mesh {
 	m := &mesh{T: t, dir: t.TempDir(), nodes: make(map[string]*awdog.Node)}
-	must(meshinit.Write(m.dir, meshinit.Mesh{Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1}))(t)
+	must(meshinit.Write(m.dir, meshinit.Mesh{Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1, Bitrate: bitrate}))(t)
 	m.config = must(air.Load(filepath.Join(m.dir, meshinit.AirFile)))(t)
 	m.air = must(air.Listen(m.config))(t)
 	for _, hook := range listen {
@@ -130,6 +135,22 @@ func (m *mesh) deliver(name string, size int) {
 	m.Helper()
 	data := randomBytes(size)
 	check(m, m.send(name, bytes.NewReader(data), "d"))
+	m.wantFile("d", name, data)
+}
+
+// deliverBeside is deliver in a flow with a second receiver, which never confirms it.
+// It returns when d has the file, and leaves the lead to wait for the other.
+func (m *mesh) deliverBeside(other string, size int) {
+	m.Helper()
+	data, source, name := randomBytes(size), m.nodes["a"], "beside "+other
+	var sender sync.WaitGroup
+	m.Cleanup(sender.Wait)
+	sender.Go(func() {
+		if err := sendFrom(m.Context(), source, name, bytes.NewReader(data), "d", other); err == nil {
+			m.Errorf("%s is said to have the file", other)
+		}
+	})
+	m.eventually("d has the file", func() bool { return slices.Contains(m.inbox("d"), name) })
 	m.wantFile("d", name, data)
 }
 

@@ -2,7 +2,9 @@ package awdog_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"net"
@@ -52,20 +54,25 @@ func TestClientDoesWhatTheNodeDoes(t *testing.T) {
 	}
 }
 
+// startWithMetrics starts a node, and returns a function that fetches a page from it.
+func (m *mesh) startWithMetrics(name string) (get func(path string) (code int, text string)) {
+	free := must(net.Listen("tcp", "127.0.0.1:0"))(m)
+	check(m, free.Close())
+	m.start(name, func(c *awdog.Config) { c.Metrics = free.Addr().String() })
+	return func(path string) (int, string) {
+		response := must(http.Get("http://" + free.Addr().String() + path))(m)
+		defer func() { _ = response.Body.Close() }()
+		return response.StatusCode, string(must(io.ReadAll(response.Body))(m))
+	}
+}
+
 func TestMetricsAndHealth(t *testing.T) {
 	t.Parallel()
 	m := newMesh(t, `a,d,1 a,"x""}\y",1`)
-	free := must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	check(t, free.Close())
-	m.start("a", func(c *awdog.Config) { c.Metrics = free.Addr().String() })
+	get := m.startWithMetrics("a")
 	m.start(`d x"}_y`)
 	m.awaitReach(2)
 	m.deliver("file", 10)
-	get := func(path string) (int, string) {
-		response := must(http.Get("http://" + free.Addr().String() + path))(t)
-		defer func() { _ = response.Body.Close() }()
-		return response.StatusCode, string(must(io.ReadAll(response.Body))(t))
-	}
 	_, text := get("/metrics")
 	for _, line := range []string{"awdog_transfers_sent_total 1", "awdog_neighbours 2", `awdog_rating{neighbour="x\"}\\y"} 1`} {
 		if !strings.Contains(text, "\n"+line+"\n") {
@@ -96,5 +103,34 @@ func TestSendersKeepToTheirRate(t *testing.T) {
 	// A slow machine only makes this easier.
 	if bits, allowed := 8*float64(sent.Load()-before), rate*(time.Since(began).Seconds()+0.05); bits > allowed {
 		t.Errorf("sent %.0f bits, where the rate allows %.0f", bits, allowed)
+	}
+}
+
+func TestADropperShowsAsASuspect(t *testing.T) {
+	t.Parallel()
+	m := newMesh(t, detour)
+	get := m.startWithMetrics("a")
+	m.start("d e f")
+	m.start("b", drill("drop"))
+	m.awaitReach(4)
+	m.deliver("file", 20_000)
+	m.wantNoBlame("a d e f")
+
+	suspects := m.status("a").Suspects
+	if len(suspects) == 0 {
+		t.Fatal("a has no suspect")
+	}
+	_, metrics := get("/metrics")
+	text := string(must(json.Marshal(m.status("a")))(t))
+	for _, s := range suspects {
+		if s.From != "b" && s.To != "b" || s.Detail == "" {
+			t.Errorf("a suspects %+v", s)
+		}
+		if entry := fmt.Sprintf(`{"from":%q,"to":%q,"detail":%q}`, s.From, s.To, s.Detail); !strings.Contains(text, `"suspects":[`) || !strings.Contains(text, entry) {
+			t.Errorf("no %s in %s", entry, text)
+		}
+		if line := fmt.Sprintf("\nawdog_suspect{from=%q,to=%q} 1\n", s.From, s.To); !strings.Contains(metrics, line) {
+			t.Errorf("no line %q in\n%s", line, metrics)
+		}
 	}
 }

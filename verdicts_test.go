@@ -3,16 +3,21 @@ package awdog_test
 import (
 	"bytes"
 	"crypto/ed25519"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"example.com/awdog"
+	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/formats/prooffile"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/protocol/trust"
+	"example.com/awdog/internal/sim/air"
 )
 
 func TestAVerdictSpreadsLastsAndIsPardoned(t *testing.T) {
@@ -70,18 +75,50 @@ func TestPardonNeedsSomethingToLift(t *testing.T) {
 
 func TestDeliveryDespiteEachDrill(t *testing.T) {
 	t.Parallel()
-	drills := []string{"boast drop", "boast ghost"}
+	drills := []string{"boast drop", "boast ghost", "busy"}
 	if *everyDrill {
-		drills = strings.Split("flip,bit,apart,mask,onoff,once,ghost,replay,useless,drop=0.5,silent,frame,slander,spoof,boast", ",")
+		drills = append(adversary.Kinds(), "drop=0.5")
 	}
 	for _, kinds := range drills {
 		t.Run(kinds, func(t *testing.T) {
 			t.Parallel()
-			m := newMesh(t, "a,b,0.9 b,d,0.9 a,e,0.9 e,f,0.9 f,d,0.9")
+			newMesh := newMesh
+			if *radioRate {
+				newMesh = newRadioMesh
+			}
+			var plansOfB atomic.Int64
+			format := must(frame.NewFormat(frame.Options{}))(t)
+			m := newMesh(t, "a,b,1 b,d,1 a,e,0.9 e,f,0.9 f,d,0.9", func(a *air.Air) {
+				a.Sent = func(sender string, wire []byte) {
+					notice, origin := frametest.Notice(format, wire)
+					if _, isPlan := notice.(*frame.Plan); isPlan && sender == "b" && frametest.Control(format, wire).Via == origin {
+						plansOfB.Add(1)
+					}
+				}
+			})
 			m.start("a d e f")
 			m.start("b", drill(strings.Fields(kinds)...))
-			m.awaitReach(4)
-			m.deliver("file", 300_000)
+			switch must(adversary.Parse(strings.Fields(kinds)[0]))(t).Place() {
+			case adversary.Receiver:
+				m.awaitReach(4)
+				m.deliverBeside("b", 300_000)
+			case adversary.Outside:
+				m.awaitReach(3)
+				m.deliver("file", 300_000)
+			default:
+				m.awaitReach(4)
+				m.deliver("file", 300_000)
+			}
+			switch kinds {
+			case "starve", "mislead":
+				if plansOfB.Load() == 0 {
+					t.Error("b led no flow, so the drill did nothing")
+				}
+			case "drop", "blame":
+				if len(m.status("a").Suspects) == 0 {
+					t.Error("a has no suspect, so the drill did nothing")
+				}
+			}
 			for _, node := range []string{"a", "d", "e", "f"} {
 				status := m.status(node)
 				for _, blamed := range append(named(status.Convicted), named(status.Avoided)...) {
@@ -91,6 +128,34 @@ func TestDeliveryDespiteEachDrill(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestAKeyOfZerosIsIgnoredWithAWarning(t *testing.T) {
+	t.Parallel()
+	m := newMesh(t, pair)
+	path := m.load("a").Roster
+	members := must(roster.Load(path))(t)
+	check(t, members.Add(roster.Member{ID: 7, Name: "spare", Key: make([]byte, ed25519.PublicKeySize)}))
+	check(t, os.WriteFile(path, members.Marshal(), 0o644))
+	var log bytes.Buffer
+	m.start("a", func(c *awdog.Config) { c.Logger = slog.New(slog.NewTextHandler(&log, nil)) })
+	if m.stop("a"); !strings.Contains(log.String(), "level=WARN msg=ignored node=a member=spare") {
+		t.Errorf("no warning in\n%s", &log)
+	}
+
+	// With the neutral point and a scalar of 0, this is the key's signature on one message in four.
+	members, signature, forged := must(roster.Load(path))(t), frame.Signature{1}, 0
+	for i := range byte(40) {
+		if ed25519.Verify(make([]byte, ed25519.PublicKeySize), []byte{i}, signature[:]) {
+			forged++
+		}
+		if members.Verify(7, []byte{i}, signature) {
+			t.Errorf("message %d counts as signed", i)
+		}
+	}
+	if forged == 0 {
+		t.Error("crypto/ed25519 takes none of the forgeries, so they show nothing")
 	}
 }
 
