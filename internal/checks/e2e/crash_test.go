@@ -122,8 +122,11 @@ func TestAFullDisk(t *testing.T) {
 	m.stop("b")
 	m.start("b", "--adversary", "flip")
 	m.eventually("b is back", func() bool { return len(m.status("b").Reachable) == 3 })
-	m.exits(1, "send", file("a"), "large", "--to", "d")
-	m.eventually("d has the verdict", func() bool { return len(m.status("d").Convicted) == 1 })
+	// Until a has measured its link to b again, it may send by way of e.
+	m.eventually("d has the verdict", func() bool {
+		m.exits(1, "send", file("a"), "large", "--to", "d")
+		return len(m.status("d").Convicted) == 1
+	})
 	m.stop("air")
 	m.kill("d")
 	m.start("d")

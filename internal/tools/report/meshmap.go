@@ -77,21 +77,21 @@ type sketch struct {
 	focus []int
 
 	labels    []string // what to show for each of names
-	indices   map[string]int
 	positions map[int]topology.Position
 	unlinked  bool // whether nodes without a link are drawn too
 }
 
 func newSketch(mesh *topology.Mesh) *sketch {
-	s := &sketch{names: mesh.Names, labels: mesh.Labels(), links: slices.Clip(mesh.Links), notes: make(map[int]string), indices: make(map[string]int)}
-	for node, label := range s.labels {
-		s.indices[label], s.indices[s.names[node]] = node, node
-	}
-	return s
+	return &sketch{names: mesh.Names, labels: mesh.Labels(), links: slices.Clip(mesh.Links), notes: make(map[int]string)}
 }
 
-// index finds a node of the mesh by its name or its label.
-func (s *sketch) index(name string) int { return s.indices[name] }
+// index finds a node by its name, or else by its label.
+func (s *sketch) index(name string) int {
+	if node, found := slices.BinarySearch(s.names, name); found {
+		return node
+	}
+	return max(slices.Index(s.labels, name), 0)
+}
 
 func (s *sketch) mark(kind string, when span, nodes ...int) {
 	for _, node := range nodes {

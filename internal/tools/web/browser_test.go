@@ -24,9 +24,8 @@ const (
 	// relay is the polluter. Its name and the file's would be elements if they were not escaped.
 	relay    = "<img src=x>"
 	fileName = "</script><img src=x>.jpg"
-	// The best path from a to d is through the relay, and the next through e and f. There is one way to h,
-	// so that a stall on a busy machine cannot move that flow.
-	drillLinks = "from,to,quality\na," + relay + ",1\n" + relay + ",d,1\na,e,0.95\ne,f,0.95\nf,d,0.95\na,g,1\ng,h,0.65\nf,i,0.2\n"
+	// The best path from a to d is through the relay, and the next through e and f. The way to h is far from the relay.
+	drillLinks = "from,to,quality\na," + relay + ",1\n" + relay + ",d,1\na,e,0.95\ne,f,0.95\nf,d,0.95\na,g,1\ng,h,0.65\ne,h,0.2\n"
 )
 
 // tab is an open page.
@@ -134,7 +133,7 @@ func testDrill(page tab) {
 		}
 		nodes[name] = start(t, config)
 	}
-	page.shows("h1", "a reaches 7 nodes, and nobody is convicted")
+	page.shows("h1", "a reaches 6 nodes, and nobody is convicted")
 	eventually(t, "the links have all three colours", func() bool {
 		return evaluate[int](page, `new Set([...document.querySelectorAll("#map .link")].map(e => getComputedStyle(e).stroke)).size`) == 3
 	})

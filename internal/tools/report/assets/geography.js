@@ -56,9 +56,9 @@ function withoutStrays(nodes) {
   return nodes.filter(n => away(n) <= far);
 }
 
-// drawScale draws a bar of a round length, or nothing if the map is not geographic.
+// drawScale draws a bar of a round length, or nothing if the map is not geographic or has no room.
 function drawScale(layer, metresPerPixel, height) {
-  const bars = metresPerPixel ? [d3.tickStep(0, 90 * metresPerPixel, 1)] : [];
+  const bars = metresPerPixel > 0 && Number.isFinite(metresPerPixel) ? [d3.tickStep(0, 90 * metresPerPixel, 1)] : [];
   layer.selectAll("path").data(bars).join("path").attr("d", metres => `M2,${height - 8}v5h${metres / metresPerPixel}v-5`);
   layer.selectAll("text").data(bars).join("text").attr("x", 6).attr("y", height - 9)
     .text(metres => metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
