@@ -14,6 +14,8 @@ const (
 	drop deed = iota
 	delay
 	alter
+	// tunnel repeats at once what the traitor hears, for a while. With probes, that makes up links.
+	tunnel
 	// These add frames.
 	forge
 	replay
@@ -50,14 +52,14 @@ type move struct {
 	edits   int  // fields that it changes
 	aimed   bool // only some neighbours hear it
 
-	lasts time.Duration // for drop, delay and alter
+	lasts time.Duration // for the deeds before forge
 	times int           // for forge and replay,
 	every time.Duration // and the time between them, or that of a delay
 }
 
 func newMove(random *rand.Rand, after time.Duration) move {
 	m := move{
-		deed:    oneOf(random, drop, drop, delay, alter, alter, forge, forge, forge, forge, replay),
+		deed:    oneOf(random, drop, drop, delay, alter, alter, forge, forge, forge, forge, forge, replay, tunnel),
 		subject: oneOf(random, subjects...),
 		seed:    random.Uint64(),
 		at:      after + within(random, time.Millisecond, 100*time.Millisecond, 300*time.Millisecond, 3*time.Second),
@@ -76,6 +78,9 @@ func newMove(random *rand.Rand, after time.Duration) move {
 		m.times, m.every = longFlood, 0
 	case oneIn(random, 100):
 		m.times, m.every = shortFlood, 0
+	// Each plan makes its members answer, and these come ahead of a transfer.
+	case oneIn(random, 400):
+		m.deed, m.subject, m.at, m.times, m.every = forge, "Plan", after-time.Second/2, 2*shortFlood, 0
 	case oneIn(random, 8):
 		m.times, m.every = longFlood, 200*time.Millisecond+within(random, time.Second)
 	case oneIn(random, 4):
@@ -88,7 +93,7 @@ func newMove(random *rand.Rand, after time.Duration) move {
 func (m move) floods() bool { return m.deed >= forge && m.every == 0 }
 
 func (m move) String() string {
-	text := fmt.Sprintf("%s %s", [...]string{"drops", "delays", "alters", "forges", "replays"}[m.deed], m.subject)
+	text := fmt.Sprintf("%s %s", [...]string{"drops", "delays", "alters", "tunnels", "forges", "replays"}[m.deed], m.subject)
 	switch {
 	case m.deed < forge && m.lasts == forever:
 		text += " from now on"

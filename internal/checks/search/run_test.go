@@ -82,7 +82,7 @@ func play(t trial, good verified, telling bool) (result outcome) {
 func (r *run) setUp(good verified) {
 	r.nodes = r.newNodes(r.format, good)
 	r.enemy = newTraitor(r)
-	r.begin = r.nodes[0].SettledAt() * 9 / 8
+	r.begin = r.nodes[0].SettledAt() + time.Second
 	for _, t := range r.transfers {
 		for _, source := range t.flow.Sources {
 			f := &feed{transfer: t, id: t.flow.ID(), source: r.nodes[source], data: make([]byte, t.pieces*t.pieceSize)}
@@ -182,7 +182,7 @@ func (r *run) broadcast(from *node, wire []byte, to audience) {
 		}
 		if heard := h.cross(wire); heard != nil {
 			if n.id == r.traitor {
-				r.enemy.hear(wire)
+				r.enemy.overhear(wire)
 			}
 			n.Receive(r.now, heard)
 			r.collect(n)

@@ -180,7 +180,7 @@ func (x *traitor) act() {
 	e := x.editor(p)
 	wires := x.invent(e, p.move)
 	x.narrate(p, e)
-	p.dueAt, x.freeAt = x.now-x.begin+p.every, x.now+time.Millisecond
+	p.dueAt, x.freeAt = x.now-x.begin+p.every, x.now+time.Microsecond
 	for _, wire := range wires {
 		x.send(x.freeAt, wire, p.audience())
 		x.freeAt += station.AirTime(len(wire), rate)
@@ -218,12 +218,27 @@ func (x *traitor) send(at time.Duration, wire []byte, to audience) {
 	x.queue = slices.Insert(x.queue, later, queued{at, wire, to})
 }
 
+func (x *traitor) inForce(p *playing) bool {
+	return p.begun && p.deed < forge && x.now < x.begin+p.at+p.lasts
+}
+
+// overhear takes a neighbour's frame.
+func (x *traitor) overhear(wire []byte) {
+	x.hear(wire)
+	for _, p := range x.plays {
+		if p.deed == tunnel && x.inForce(p) && x.parse(wire).is(p.subject) {
+			x.send(x.now, bytes.Clone(wire), p.audience())
+			return
+		}
+	}
+}
+
 // pass takes a frame of the traitor's own station. The first move that is about it decides its fate.
 func (x *traitor) pass(wire []byte) {
 	x.hear(wire)
 	var u utterance
 	for _, p := range x.plays {
-		if !p.begun || p.deed >= forge || x.now >= x.begin+p.at+p.lasts {
+		if p.deed == tunnel || !x.inForce(p) {
 			continue
 		}
 		if u.wire == nil {

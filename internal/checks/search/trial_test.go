@@ -61,6 +61,12 @@ func newTrial(seed uint64, frames frame.Options) trial {
 	for range 1 + random.IntN(8) {
 		t.moves = append(t.moves, newMove(random, oneOf(random, t.transfers...).at))
 	}
+	// To mislead the measurement of links, a move has to begin before the transfers do.
+	if t.measured && oneIn(random, 2) {
+		early := move{deed: oneOf(random, tunnel, tunnel, delay, alter), subject: probe, seed: random.Uint64(), at: -8 * time.Second, lasts: forever}
+		early.every, early.aimed = within(random, 2*time.Second), oneIn(random, 4)
+		t.moves = append(t.moves, early)
+	}
 	return t
 }
 

@@ -106,7 +106,8 @@ func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
 	n.random = rand.New(rand.NewChaCha8(config.Seed))
 	n.courier = reliable.New(reliable.Config{
 		Identity: n.identity, Roster: n.roster, Format: n.format, Graph: n.graph,
-		Slot: n.slot, ReplyTime: 8 * n.slot, Serial: station.FirstSerial(config.Start) + firstSerial,
+		Slot: n.slot, Serial: station.FirstSerial(config.Start) + firstSerial,
+		ReplyTime: func(...frame.NodeID) time.Duration { return 8 * n.slot },
 	})
 	for _, spec := range specs {
 		n.tactics = append(n.tactics, spec.kind.tactic(n, spec.Rate))

@@ -74,7 +74,7 @@ func (f *Flow) reviewMembers() {
 	for _, member := range f.Forwarder.Members {
 		if objection := f.objection(member); objection != nil {
 			f.Forwarder.Paused = true
-			f.node.Courier.Post(objection, f.node.RouteTo(f.Spec().Lead(), member))
+			f.post(objection, f.node.RouteTo(f.Spec().Lead(), member))
 		}
 	}
 }
@@ -94,9 +94,14 @@ func (f *Flow) objection(member frame.NodeID) frame.Notice {
 	return nil
 }
 
+// post sends a notice at the expense of the flow's lead, which can make a member send any number.
+func (f *Flow) post(notice frame.Notice, tree frame.Tree) {
+	f.node.Courier.Answer(f.Spec().Lead(), notice, tree)
+}
+
 // announce sends a notice over the plan's own links, and handles it here too.
 func (f *Flow) announce(lanes []route.Lane, notice frame.Notice) {
-	f.node.Courier.Post(notice, route.Along(lanes, f.node.Self()))
+	f.post(notice, route.Along(lanes, f.node.Self()))
 	f.table.TakeNotice(f.node.Self(), notice)
 }
 
@@ -159,7 +164,7 @@ func (f *Flow) takeEcho(origin frame.NodeID, echo *frame.Echo) {
 		return
 	}
 	if lane := slices.Index(f.Spec().Receivers, origin); lane >= 0 && lane < len(f.Forwarder.Lanes) {
-		f.node.Courier.Post(echo, route.Along(f.Forwarder.Lanes[lane:lane+1], f.node.Self(), origin))
+		f.node.Courier.Answer(origin, echo, route.Along(f.Forwarder.Lanes[lane:lane+1], f.node.Self(), origin))
 	}
 }
 

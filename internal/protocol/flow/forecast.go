@@ -26,12 +26,14 @@ type forecast struct {
 
 // newForecast goes by the path of the source that takes longest.
 func newForecast(node *local.Node, lane route.Lane, sources []frame.NodeID) (worst forecast) {
+	// The lead knows only its own neighbour's delay, and takes that for every hop.
+	replyTime := node.ReplyTime(lane.Next(node.Self()))
 	for _, source := range sources {
 		var f forecast
 		var hops []time.Duration
 		for from := source; from != lane.Receiver; from = lane.Next(from) {
 			to := lane.Next(from)
-			f.exchange += time.Duration(min(node.Graph.Exchanges(from, to), worstLink) * float64(node.ReplyTime()))
+			f.exchange += time.Duration(min(node.Graph.Exchanges(from, to), worstLink) * float64(replyTime))
 			hops = append(hops, node.Slots(node.Turns*min(1/node.Graph.Link(from, to).Data, worstLink)))
 			f.crossing += hops[len(hops)-1]
 			var stretch time.Duration

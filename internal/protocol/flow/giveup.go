@@ -43,12 +43,18 @@ func (l *lead) hasTriedAll(lane int) bool {
 		return false
 	}
 	_, found := l.choosePath(lane, func(from, to frame.NodeID) float64 {
-		if first := slices.Index(c.tried, hop{from, to}); first >= 0 && slices.Contains(c.tried[first+1:], hop{from, to}) {
+		if c.hasTried(hop{from, to}) {
 			return math.Inf(1)
 		}
 		return 0
 	})
 	return !found
+}
+
+// hasTried reports whether the lane has stalled twice at a link, since it last moved.
+func (c *course) hasTried(link hop) bool {
+	first := slices.Index(c.tried, link)
+	return first >= 0 && slices.Contains(c.tried[first+1:], link)
 }
 
 func (l *lead) giveUp(lane int, cause event.Cause, refusal frame.Refusal) {

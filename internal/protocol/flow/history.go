@@ -42,7 +42,8 @@ func (t *Table) remember(spec frame.Flow) familiarity {
 	}
 	h.above = slices.Insert(h.above, at, order)
 	if len(h.above) > maxOvertaking {
-		h.floor, h.above = max(h.floor, h.above[0]), slices.Delete(h.above, 0, 1)
+		// A floor of 0 means none, and would forget a flow of that order.
+		h.floor, h.above = max(h.floor, h.above[0], 1), slices.Delete(h.above, 0, 1)
 	}
 	return known
 }

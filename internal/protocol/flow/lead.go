@@ -81,6 +81,10 @@ func (l *lead) wanted(yield func(int) bool) {
 func (l *lead) expectProgress(lane int) {
 	c := &l.courses[lane]
 	c.waitFrom = l.node.Now
+	// The answers to a trace that began before this would differ across a sound link.
+	if c.trace != nil && !c.trace.slow {
+		c.trace = nil
+	}
 	if c.setbacks == 0 {
 		c.progressAt = l.node.Now
 	}
@@ -119,6 +123,9 @@ func (l *lead) refusal(ack *frame.Ack) frame.Refusal {
 	case ack.Done && (!s.closed || ack.Generation < s.end()):
 		return frame.Unwanted
 	case !s.closed && ack.Generation > s.end():
+		return frame.Unwanted
+	// Each such claim would count as progress, and the flow would never end.
+	case !ack.Done && ack.Generation > s.end() && len(l.flow.Spec().Sources) == 1:
 		return frame.Unwanted
 	}
 	return 0

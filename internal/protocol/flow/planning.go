@@ -13,6 +13,10 @@ import (
 // disputeDepth is how many disputes within one plan the lead tries both ways.
 const disputeDepth = 6
 
+// triedPenalty outweighs any blame, so that every path gets its turn. Whoever repeats probes
+// can make up links between honest nodes, whose blame would otherwise hide their true links.
+const triedPenalty = 1e10
+
 // draft is a choice of members for all of a flow's receivers.
 type draft struct {
 	trees   []frame.Tree
@@ -75,7 +79,11 @@ func (l *lead) draft(excluded []frame.NodeID) (draft, bool) {
 			continue
 		}
 		choice, ok := l.choosePath(lane, func(from, to frame.NodeID) float64 {
-			return barred(from, to) + l.node.Ledger.Penalty(l.node.Now, from, to, receiver)
+			penalty := barred(from, to) + l.node.Ledger.Penalty(l.node.Now, from, to, receiver)
+			if l.courses[lane].hasTried(hop{from, to}) {
+				penalty += triedPenalty
+			}
+			return penalty
 		})
 		if !ok {
 			return draft{}, false

@@ -88,5 +88,5 @@ func (f *Flow) tellStall(lane int, generation uint32) {
 
 // tellLead sends a notice to the lead over a lane's own links.
 func (f *Flow) tellLead(lane int, notice frame.Notice) {
-	f.node.Courier.Post(notice, route.Along(f.Forwarder.Lanes[lane:lane+1], f.node.Self(), f.Spec().Lead()))
+	f.post(notice, route.Along(f.Forwarder.Lanes[lane:lane+1], f.node.Self(), f.Spec().Lead()))
 }

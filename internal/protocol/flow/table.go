@@ -16,6 +16,9 @@ import (
 // maxEarly is how many notices a node keeps that came ahead of their plan.
 const maxEarly = 64
 
+// maxStatuses is how many statuses in a row go ahead of data. A hostile lead can poll without end.
+const maxStatuses = 8
+
 // Table holds a node's flows.
 type Table struct {
 	// Grace is how long a lead waits for a path when there is none.
@@ -30,6 +33,7 @@ type Table struct {
 	flows     []*Flow // the one that sent last comes last
 	early     []earlyNotice
 	histories map[frame.NodeID]*history
+	statuses  int // sent since data last had its turn
 }
 
 // earlyNotice overtook the plan that it belongs to.
@@ -167,11 +171,23 @@ func (t *Table) Tend() {
 
 // Transmit returns the next status, or else the next frame of the flow whose turn it is, or nil.
 func (t *Table) Transmit() ([]byte, frame.Class) {
-	for _, f := range t.flows {
+	if t.statuses >= maxStatuses {
+		if wire, class := t.nextData(); wire != nil {
+			return wire, class
+		}
+	}
+	for i, f := range t.flows {
 		if status := f.Forwarder.DueStatus(); status != nil {
+			t.statuses++
+			t.sendBack(i)
 			return t.node.Encode(status), frame.ControlFrame
 		}
 	}
+	return t.nextData()
+}
+
+func (t *Table) nextData() ([]byte, frame.Class) {
+	t.statuses = 0
 	for i, f := range t.flows {
 		if wire, class := f.Forwarder.Transmit(); wire != nil {
 			t.sendBack(i)
@@ -205,21 +221,4 @@ func sameLead(a, b *Flow) int {
 		return 1
 	}
 	return 0
-}
-
-// Peers yields the nodes next to this one on the paths of the flows that are under way, some more than once.
-func (t *Table) Peers(yield func(frame.NodeID) bool) {
-	self := t.node.Self()
-	for _, f := range t.flows {
-		for _, r := range f.Forwarder.Roles {
-			if f.Forwarder.Progress[r.Index].Done {
-				continue
-			}
-			for _, member := range f.Forwarder.Members {
-				if r.Lane.Adjacent(self, member) && !yield(member) {
-					return
-				}
-			}
-		}
-	}
 }

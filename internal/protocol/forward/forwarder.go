@@ -78,6 +78,7 @@ type Role struct {
 	Lane  route.Lane
 	Index int // of the lane
 
+	peers    []frame.NodeID // before and after this node, on the lane's best paths
 	children []child
 	heard    float64   // the chance that some child gets a frame
 	carries  frame.Set // the sources whose packets should pass here
@@ -127,6 +128,11 @@ func (f *Forwarder) newRole(index int) *Role {
 		if r.Lane.Feeds(self, link.To) {
 			r.children = append(r.children, child{link, f.node.Graph.Exchanges(self, link.To)})
 			r.heard += float64((1 - r.heard) * link.Data)
+		}
+	}
+	for _, member := range f.Members {
+		if r.Lane.Adjacent(self, member) {
+			r.peers = append(r.peers, member)
 		}
 	}
 	for i, source := range sources {

@@ -71,6 +71,8 @@ func (s *sender) confirmed() bool {
 	return s.generation.Index < s.generation.Flow.Progress[s.role.Index].Confirmed
 }
 
+func (s *sender) replyTime() time.Duration { return s.node.ReplyTime(s.role.peers...) }
+
 func (s *sender) mixes() bool { return s.generation.Flow.Plan.Mode.Mixes() }
 
 // pending reports whether there is something to send, now or after a wait.
@@ -125,7 +127,7 @@ func (s *sender) gain(in *input) {
 	s.grew()
 	if in.header != nil {
 		quality := s.node.Graph.Link(in.header.Sender, s.node.Self()).Data
-		s.quietAt = s.node.Now + 2*s.node.ReplyTime() + s.node.Slots(min(quietFrames/quality, maxQuiet))
+		s.quietAt = s.node.Now + 2*s.replyTime() + s.node.Slots(min(quietFrames/quality, maxQuiet))
 	}
 }
 
@@ -155,7 +157,7 @@ func (s *sender) grew() {
 	_, own := g.ownColumns()
 	s.complete, s.statusDue = true, s.reach.Rank() > own
 	if len(s.worthAsking()) > 0 {
-		s.answerBy = max(s.answerBy, s.node.Now+s.node.ReplyTime())
+		s.answerBy = max(s.answerBy, s.node.Now+s.replyTime())
 	}
 }
 
@@ -214,7 +216,7 @@ func (s *sender) advance() *frame.Poll {
 		poll.Children = append(poll.Children, s.role.children[i].link.To)
 		s.children[i].polls++
 	}
-	s.answerBy = s.node.Now + s.node.ReplyTime()
+	s.answerBy = s.node.Now + s.replyTime()
 	return poll
 }
 
@@ -240,6 +242,6 @@ func (s *sender) noteSent(packet frame.Packet) (last bool) {
 	if s.burst > 0 && s.pending() {
 		return false
 	}
-	s.burst, s.answerBy = 0, s.node.Now+s.node.ReplyTime()+s.node.Slot
+	s.burst, s.answerBy = 0, s.node.Now+s.replyTime()+s.node.Slot
 	return true
 }

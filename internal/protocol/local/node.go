@@ -23,6 +23,11 @@ const (
 	maxReplySlots = 40
 )
 
+const (
+	minLatency = 20 * time.Millisecond // that a host may add to an answer
+	maxLatency = time.Second           // however slow a neighbour claims to be
+)
+
 // Node is one station's own view. The station sets Now before each call into its parts.
 type Node struct {
 	Identity  frame.Identity
@@ -34,8 +39,9 @@ type Node struct {
 	Defence   trust.Defence
 	CheckRate float64 // the share of generations in which the node watches
 
-	Now     time.Duration
-	Latency time.Duration // that neighbours may add to an answer, beyond the air time
+	Now time.Duration
+	// RoundTrip returns how long a neighbour has lately taken to answer. It is nil on an ideal medium.
+	RoundTrip func(now time.Duration, neighbour frame.NodeID) time.Duration
 
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier
@@ -60,11 +66,30 @@ func (n *Node) Self() frame.NodeID { return n.Identity.ID }
 // Slots returns the time that a number of full frames take.
 func (n *Node) Slots(count float64) time.Duration { return time.Duration(count * float64(n.Slot)) }
 
-// ReplyTime returns how long a neighbour may take to answer.
-func (n *Node) ReplyTime() time.Duration { return n.Latency + n.Slots(float64(n.replySlots)) }
+// ReplyTime returns how long some neighbours may take to answer. A neighbour can feign
+// any delay, so that must count only where its answer is awaited.
+func (n *Node) ReplyTime(neighbours ...frame.NodeID) time.Duration {
+	wait := n.Slots(float64(n.replySlots))
+	if n.RoundTrip != nil {
+		return wait + n.latency(neighbours)
+	}
+	return wait
+}
 
-// LongestReplyTime returns the ReplyTime of a node in the densest of neighbourhoods.
-func (n *Node) LongestReplyTime() time.Duration { return n.Latency + n.Slots(maxReplySlots) }
+// latency keeps a slow processor, or a long queue in a driver, from being
+// taken for loss. Sending more would only make those worse.
+func (n *Node) latency(neighbours []frame.NodeID) time.Duration {
+	latency := minLatency
+	for _, neighbour := range neighbours {
+		latency = max(latency, n.RoundTrip(n.Now, neighbour)*5/4)
+	}
+	return min(latency, maxLatency)
+}
+
+// LongestReplyTime returns the ReplyTime of a neighbour in the densest of neighbourhoods.
+func (n *Node) LongestReplyTime(neighbour frame.NodeID) time.Duration {
+	return n.ReplyTime(neighbour) + n.Slots(float64(maxReplySlots-n.replySlots))
+}
 
 // Fill overwrites bytes with random ones.
 func (n *Node) Fill(bytes []byte) {

@@ -3,10 +3,11 @@
 //
 // Parts go ahead of data, and a child that never signs makes its parent repeat them. So each
 // part is charged to the account of the node for whose sake it is sent, and an account
-// gets only a small share of the air.
+// gets only a small share of the air. Within an account, the parts for such a child come last.
 package reliable
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -28,6 +29,9 @@ const (
 
 	accountShare = 8  // an account gets one part in so many of the node's air time,
 	accountBurst = 32 // beyond a burst of this many full frames
+	// Relays charge all of a node's parts to that node. So its answers to any one other
+	// get half as much, which leaves room at the relays for the rest.
+	answerShare = 2 * accountShare
 
 	maxWaiting    = 2048 // parts to pass on
 	maxPerAccount = 256  // of those, so that no account crowds out the others
@@ -37,13 +41,14 @@ const (
 
 // Config is what a courier needs of its node.
 type Config struct {
-	Identity  frame.Identity
-	Roster    frame.Roster
-	Format    *frame.Format
-	Graph     route.Graph
-	Slot      time.Duration // the air time of a full frame
-	ReplyTime time.Duration // how long a neighbour may take to answer
-	Serial    uint64        // of this node's next part
+	Identity frame.Identity
+	Roster   frame.Roster
+	Format   *frame.Format
+	Graph    route.Graph
+	Slot     time.Duration // the air time of a full frame
+	Serial   uint64        // of this node's next part
+	// ReplyTime returns how long some neighbours may take to answer.
+	ReplyTime func(neighbours ...frame.NodeID) time.Duration
 	// Muted, if set, reports whether an origin's notices are neither taken nor passed on.
 	Muted func(origin frame.NodeID) bool
 }
@@ -51,17 +56,19 @@ type Config struct {
 // Courier is one node's share in carrying notices.
 type Courier struct {
 	Config
-	waiting  []*parcel
-	owed     []frame.PartID // receipts to send
-	seen     map[frame.NodeID]*history
-	accounts map[frame.NodeID]*account
-	pieces   assembler
+	waiting   []*parcel
+	owed      []frame.PartID // receipts to send
+	seen      map[frame.NodeID]*history
+	accounts  map[frame.NodeID]*account
+	receipted bool // the last frame was a receipt
+	pieces    assembler
 }
 
 // account is the work that a courier does for one node's sake.
 type account struct {
-	waiting int
-	paidAt  time.Duration // when the air that it has had is within its share
+	waiting  int
+	backlogs map[frame.NodeID]int // of those, how many each child has yet to sign for
+	paidAt   time.Duration        // when the air that it has had is within its share
 }
 
 // parcel is a part that some children have yet to sign for.
@@ -81,17 +88,20 @@ func New(config Config) *Courier {
 	return &Courier{Config: config, seen: map[frame.NodeID]*history{}, accounts: map[frame.NodeID]*account{}}
 }
 
-// Post sends a notice from this node along a tree. It is charged to the tree's last node,
-// so that answers to one node cannot hold up the notices for another.
-func (c *Courier) Post(notice frame.Notice, tree frame.Tree) {
+// Post sends a notice from this node along a tree.
+func (c *Courier) Post(notice frame.Notice, tree frame.Tree) { c.Answer(c.Identity.ID, notice, tree) }
+
+// Answer is Post for a notice that another node has asked for. It is charged to
+// that node, so that one which asks without end holds up only its own answers.
+func (c *Courier) Answer(asker frame.NodeID, notice frame.Notice, tree frame.Tree) {
 	if len(tree) == 0 {
 		return
 	}
 	_, children, _ := tree.Place(c.Identity.ID, c.Identity.ID)
-	payer := c.accountOf(tree[len(tree)-1].Node)
+	payer := c.accountOf(asker)
 	for _, part := range c.Format.Split(notice, tree, c.Serial) {
 		c.Serial++
-		if c.hasRoom(payer) {
+		if c.makeRoom(payer) {
 			c.enqueue(payer, *frame.NewControl(c.Identity, part), part, children)
 		}
 	}
@@ -122,7 +132,7 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	seen, payer := c.seen[origin], c.accountOf(origin)
 	fresh := !seen.has(part.Serial)
 	// Without a receipt, the parent tries again when there may be room.
-	if fresh && len(children) > 0 && !c.hasRoom(payer) {
+	if fresh && len(children) > 0 && !c.makeRoom(payer) {
 		return nil
 	}
 	id := frame.PartID{Origin: origin, Serial: part.Serial}
@@ -153,6 +163,7 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
 	for _, p := range c.waiting {
 		if answers(p) {
 			p.children = slices.DeleteFunc(p.children, func(child frame.NodeID) bool { return child == control.Signer })
+			p.account.backlogs[control.Signer]--
 		}
 	}
 	c.sweep()
@@ -164,6 +175,9 @@ func (c *Courier) sweep() {
 		done := len(p.children) == 0 || p.tries == 0 || c.muted(p.id.Origin)
 		if done {
 			p.account.waiting--
+			for _, child := range p.children {
+				p.account.backlogs[child]--
+			}
 		}
 		return done
 	})
@@ -171,18 +185,20 @@ func (c *Courier) sweep() {
 
 // Transmit returns the next frame to send, or nil.
 func (c *Courier) Transmit(now time.Duration) []byte {
-	if count := min(len(c.owed), frame.MaxReceipts); count > 0 {
+	c.sweep()
+	var next *parcel
+	for _, p := range c.waiting {
+		if c.sendAt(p) <= now && (next == nil || p.precedes(next, now)) {
+			next = p
+		}
+	}
+	// Receipts take turns with parts, since anybody can ask for them without end by replaying a part.
+	c.receipted = len(c.owed) > 0 && (next == nil || !c.receipted)
+	if c.receipted {
+		count := min(len(c.owed), frame.MaxReceipts)
 		wire := c.Format.EncodeControl(frame.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
 		c.owed = slices.Delete(c.owed, 0, count)
 		return wire
-	}
-	c.sweep()
-	// The part that has waited longest goes first, so new ones are not stuck behind repeats.
-	var next *parcel
-	for _, p := range c.waiting {
-		if c.sendAt(p) <= now && (next == nil || p.due < next.due) {
-			next = p
-		}
 	}
 	if next == nil {
 		return nil
@@ -191,10 +207,39 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if next.prompt < 0 {
 		next.backoff = min(2*next.backoff, maxBackoff)
 	}
-	next.due = now + next.backoff*c.ReplyTime
-	next.account.paidAt = max(next.account.paidAt, now) + accountShare*c.Slot*time.Duration(len(next.wire))/frame.Size
+	next.due = now + next.backoff*c.ReplyTime(next.children...)
+	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/frame.Size
 	c.sweep()
 	return next.wire
+}
+
+// precedes serves first the account that has had the least air. Then new parts go ahead of repeats, and
+// the repeats for a child that is behind with its receipts go last. Then the longest wait decides.
+func (p *parcel) precedes(other *parcel, now time.Duration) bool {
+	return cmp.Or(
+		cmp.Compare(max(p.account.paidAt, now), max(other.account.paidAt, now)),
+		cmp.Compare(p.backlog(), other.backlog()),
+		cmp.Compare(p.due, other.due),
+	) < 0
+}
+
+// backlog returns that of the parcel's most punctual child, or 0 if the parcel is new.
+func (p *parcel) backlog() int {
+	if p.due == 0 {
+		return 0
+	}
+	least := maxWaiting
+	for _, child := range p.children {
+		least = min(least, p.account.backlogs[child])
+	}
+	return least
+}
+
+func (c *Courier) shareOf(p *parcel) time.Duration {
+	if p.id.Origin == c.Identity.ID && p.account != c.accounts[c.Identity.ID] {
+		return answerShare
+	}
+	return accountShare
 }
 
 func (c *Courier) sendAt(p *parcel) time.Duration {
@@ -215,13 +260,32 @@ func (c *Courier) Wake() time.Duration {
 
 func (c *Courier) accountOf(node frame.NodeID) *account {
 	if c.accounts[node] == nil {
-		c.accounts[node] = new(account)
+		c.accounts[node] = &account{backlogs: map[frame.NodeID]int{}}
 	}
 	return c.accounts[node]
 }
 
-func (c *Courier) hasRoom(payer *account) bool {
-	return payer.waiting < maxPerAccount && len(c.waiting) < maxWaiting
+// makeRoom reports whether an account can have another parcel. If need be it gives up a repeat,
+// since a child that never signs would otherwise keep out the new parts for all other children.
+func (c *Courier) makeRoom(payer *account) bool {
+	if payer.waiting < maxPerAccount && len(c.waiting) < maxWaiting {
+		return true
+	}
+	var worst *parcel
+	most := 0
+	for _, p := range c.waiting {
+		if p.account != payer && payer.waiting >= maxPerAccount {
+			continue
+		}
+		if backlog := p.backlog(); backlog > most {
+			worst, most = p, backlog
+		}
+	}
+	if worst != nil {
+		worst.tries = 0
+		c.sweep()
+	}
+	return worst != nil
 }
 
 func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Part, children []frame.NodeID) {
@@ -230,6 +294,7 @@ func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Par
 	for _, child := range children {
 		if exchanges := c.Graph.Exchanges(c.Identity.ID, child); !math.IsInf(exchanges, 1) {
 			reachable, worst = append(reachable, child), max(worst, exchanges)
+			payer.backlogs[child]++
 		}
 	}
 	if len(reachable) == 0 {

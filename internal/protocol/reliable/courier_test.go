@@ -28,6 +28,10 @@ var (
 	toTheEnd  = frame.Tree{{Node: 1}, {Node: 2, Parent: 1}}
 )
 
+func replyIn(wait time.Duration) func(...frame.NodeID) time.Duration {
+	return func(...frame.NodeID) time.Duration { return wait }
+}
+
 func newLine(quality float64) *line {
 	l := &line{quality: quality, random: rand.New(rand.NewPCG(1, 1))}
 	link := func(to frame.NodeID) route.Link { return route.Link{To: to, Control: quality} }
@@ -36,7 +40,7 @@ func newLine(quality float64) *line {
 		key := ed25519.NewKeyFromSeed(slices.Repeat([]byte{byte(id)}, ed25519.SeedSize))
 		roster[id] = key.Public().(ed25519.PublicKey)
 		l.couriers = append(l.couriers, reliable.New(reliable.Config{
-			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, Slot: 1, ReplyTime: 8,
+			Identity: frame.Identity{ID: frame.NodeID(id), Key: key}, Roster: roster, Format: format, Slot: 1, ReplyTime: replyIn(8),
 			Graph: route.Graph{{link(1)}, {link(0), link(2)}, {link(1)}},
 		}))
 	}
@@ -110,7 +114,7 @@ func TestAChildThatNeverSignsGetsASmallShareOfTheAir(t *testing.T) {
 	const slot, slots = 1400, 4000
 	l := newLine(0.02)
 	c := l.couriers[1]
-	c.Slot, c.ReplyTime = slot, 8*slot
+	c.Slot, c.ReplyTime = slot, replyIn(8*slot)
 	for serial := range uint64(64) {
 		part := &frame.Part{Serial: serial, Count: 1, Tree: toTheEnd, Chunk: make([]byte, 900)}
 		c.TakePart(frame.NewControl(l.couriers[0].Identity, part), part)
@@ -184,5 +188,61 @@ func TestABystanderCountsARepeatedPartOnce(t *testing.T) {
 	part := format.Split(&frame.Request{}, toTheEnd, 0)[0]
 	if bystander.TakePart(0, part) == nil || bystander.TakePart(0, part) != nil {
 		t.Error("it missed the notice, or had it twice")
+	}
+}
+
+// clog fills node 0's account at node 1 with parts for node 0 itself, which never signs for them, and sends each once.
+func (l *line) clog() *reliable.Courier {
+	c := l.couriers[1]
+	for serial := range uint64(300) {
+		l.pass(serial, frame.Tree{{Node: 1}, {Node: 0, Parent: 1}})
+		for range 2 {
+			c.Transmit(l.now)
+			l.now += 8
+		}
+	}
+	return c
+}
+
+func (l *line) pass(serial uint64, tree frame.Tree) {
+	part := &frame.Part{Serial: serial, Count: 1, Tree: tree}
+	l.couriers[1].TakePart(frame.NewControl(l.couriers[0].Identity, part), part)
+}
+
+func TestRepeatsForASilentChildKeepOutNoPartForAnother(t *testing.T) {
+	const serial = 500
+	l := newLine(0.02)
+	c := l.clog()
+	l.pass(serial, toTheEnd)
+	sent := 0
+	for range 20 {
+		l.now += 8
+		if control, err := format.DecodeControl(c.Transmit(l.now)); err == nil {
+			if part, isPart := control.Message.(*frame.Part); isPart && part.Serial == serial {
+				sent++
+			}
+		}
+	}
+	if sent < 15 {
+		t.Errorf("the part had %d of 20 turns", sent)
+	}
+}
+
+func TestAnswersGetHalfOfWhatARelayCarriesForTheirOrigin(t *testing.T) {
+	const slot = 1400
+	sent := map[frame.NodeID]int{}
+	for asker := range frame.NodeID(2) {
+		c := newLine(0.02).couriers[1]
+		c.Slot = slot
+		for range 64 {
+			c.Answer(asker, &frame.Exhibit{}, frame.Tree{{Node: 2}})
+		}
+		for now := time.Duration(0); now < 4000*slot; now = max(now, c.Wake()) {
+			c.Transmit(now)
+			sent[asker]++
+		}
+	}
+	if share := float64(sent[0]) / float64(sent[1]); share < 0.45 || share > 0.55 {
+		t.Errorf("answers got %.2f of the air of a node's own notices", share)
 	}
 }

@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	minLatency = 20 * time.Millisecond // that a host may add to an answer
-	maxLatency = time.Second           // however slow a neighbour claims to be
 	// A lost state directory explains no more renumbering than this. It is not final, since
 	// anybody can replay the adverts of a node's earlier starts.
 	renumberBurst  = 2
@@ -26,7 +24,7 @@ func (s *Station) senseLinks() {
 		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
-	s.node.Graph, s.node.Latency, s.node.Turns = s.links.Graph, minLatency, 1
+	s.node.Graph, s.node.RoundTrip, s.node.Turns = s.links.Graph, s.links.RoundTrip, 1
 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
@@ -57,20 +55,8 @@ func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 	wire, class := s.links.Transmit(s.node.Now)
 	if class == frame.ProbeFrame {
 		s.applyLinkChanges()
-		s.adaptTimeouts()
 	}
 	return wire, class
-}
-
-// adaptTimeouts keeps a slow processor, or a long queue in a driver, from being
-// taken for loss. Sending more would only make those worse.
-func (s *Station) adaptTimeouts() {
-	latency := minLatency
-	for peer := range s.flows.Peers {
-		latency = max(latency, s.links.RoundTrip(s.node.Now, peer)*5/4)
-	}
-	s.node.Latency = min(latency, maxLatency)
-	s.node.Courier.ReplyTime = s.node.ReplyTime()
 }
 
 func (s *Station) takeAdvert(control *frame.Control, advert *frame.Advert) {

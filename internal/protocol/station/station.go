@@ -89,6 +89,7 @@ type Station struct {
 
 	heard     frame.Heard   // room for the frame in hand
 	sendAt    time.Duration // when the rate allows the next frame
+	noticeRun int           // frames of the courier since the flows had a turn
 	upkeepAt  time.Duration
 	fadeAt    time.Duration
 	renumbers reliable.Allowance
@@ -123,7 +124,7 @@ func New(config Config) (*Station, error) {
 	}
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
-		ReplyTime: node.ReplyTime(), Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
+		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
 	})
 	s.watch.Checked = config.Checked
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt

@@ -86,12 +86,12 @@ func TestAHuntClearsARelayThatMixedAPollutedInput(t *testing.T) {
 		c sends e,a a header of b's
 		a convicts b on a's proof
 		a plans a>e>c>d, spread (conviction)
+		c sends d,e,a a proof against b
+		d convicts b on c's proof
+		e convicts b on c's proof
 		c shows d a frame of b's
 		d clears c
 		a sends e,c,d a proof against b
-		e convicts b on a's proof
-		c sends d,e,a a proof against b
-		d convicts b on c's proof
 		d hands over "hello"`)
 }
 

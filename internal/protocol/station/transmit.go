@@ -10,6 +10,9 @@ const (
 	catchUp    = 5 * time.Millisecond // of sending that a late timer may make up for
 	upkeepTime = time.Second
 	minExpiry  = 3 * time.Minute // of a flow that does not move
+	// maxNoticeRun is how many of the courier's frames in a row go ahead of data. Its shares
+	// are of the node's rate, and a crowded channel may give the node no more than those.
+	maxNoticeRun = 8
 )
 
 // Transmit returns the next frame to put on the air, or nil. The caller must not change
@@ -61,9 +64,20 @@ func (s *Station) next() ([]byte, frame.Class) {
 	if rumour := s.watch.DueRumour(); rumour != nil {
 		return s.node.Encode(rumour), frame.ControlFrame
 	}
+	if s.noticeRun >= maxNoticeRun {
+		if wire, class := s.nextOfFlows(); wire != nil {
+			return wire, class
+		}
+	}
 	if wire := s.node.Courier.Transmit(s.node.Now); wire != nil {
+		s.noticeRun++
 		return wire, frame.ControlFrame
 	}
+	return s.nextOfFlows()
+}
+
+func (s *Station) nextOfFlows() ([]byte, frame.Class) {
+	s.noticeRun = 0
 	return s.flows.Transmit()
 }
 

@@ -57,7 +57,7 @@ func (w *Watch) closeChallenge(relay frame.NodeID) {
 
 // answerTime is how long a neighbour has to answer a notice with others.
 func (w *Watch) answerTime(neighbour frame.NodeID) time.Duration {
-	return time.Duration(answerTries*min(w.node.Graph.Exchanges(w.node.Self(), neighbour), 1e4)) * w.node.LongestReplyTime()
+	return time.Duration(answerTries*min(w.node.Graph.Exchanges(w.node.Self(), neighbour), 1e4)) * w.node.LongestReplyTime(neighbour)
 }
 
 func (w *Watch) isNeighbour(node frame.NodeID) bool {
@@ -147,7 +147,7 @@ func (w *Watch) TakeChallenge(origin frame.NodeID, c *frame.Challenge) {
 	}
 	for i, input := range trust.Exact(g.Frames.Cited(&c.Header)) {
 		if input != nil && c.Wanted.Has(i) {
-			w.node.Courier.Post(&frame.Exhibit{Data: *input}, frame.Tree{{Node: origin}})
+			w.node.Courier.Answer(origin, &frame.Exhibit{Data: *input}, frame.Tree{{Node: origin}})
 		}
 	}
 }

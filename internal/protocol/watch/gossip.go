@@ -139,7 +139,7 @@ func (w *Watch) TakeRumour(control *frame.Control, rumour *frame.Rumour) {
 	if !behind {
 		w.gossip.told(from)
 	} else if w.spend(&w.limitsOf(from).reminded, answerBurst/2) {
-		w.tell(from, w.node.Now+w.node.ReplyTime())
+		w.tell(from, w.node.Now+w.node.ReplyTime(from))
 	}
 	rumour.Convicted = slices.DeleteFunc(rumour.Convicted, func(node frame.NodeID) bool {
 		return node == w.node.Self() || w.node.Ledger.Convicted(node) || w.pardoned(node)
@@ -152,9 +152,13 @@ func (w *Watch) TakeRumour(control *frame.Control, rumour *frame.Rumour) {
 func (w *Watch) noteOffer(from frame.NodeID, rumour *frame.Rumour) {
 	g, exchanges := &w.gossip, w.node.Graph.Exchanges(w.node.Self(), from)
 	// Over a poor link it pays to wait for a better offer.
-	at := w.node.Now + time.Duration(min(exchanges*exchanges, 256))*w.node.ReplyTime()
+	at := w.node.Now + time.Duration(min(exchanges*exchanges, 256))*w.node.ReplyTime(from)
 	if g.asked == nil && (!g.hasOffers() || at < g.askAt) {
 		g.askAt = at
+	}
+	// A holder that claims a poor link gets long to answer, and must not hold up the others.
+	if g.asked != nil && g.asked.holder != from {
+		g.askAt = min(g.askAt, w.node.Now+w.answerTime(from))
 	}
 	if i := slices.IndexFunc(g.offers, func(o *offer) bool { return o.holder == from }); i >= 0 {
 		g.offers[i].rumour = *rumour
@@ -198,5 +202,5 @@ func (w *Watch) TakeRequest(origin frame.NodeID, request *frame.Request) {
 		return
 	}
 	w.gossip.told(origin)
-	w.node.Courier.Post(proof, frame.Tree{{Node: origin}})
+	w.node.Courier.Answer(origin, proof, frame.Tree{{Node: origin}})
 }
