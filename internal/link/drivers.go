@@ -86,7 +86,7 @@ func (d RadioDriver) Examine(state device.State) (warnings []string, err error) 
 		return nil, fmt.Errorf("%s is in %s mode; with it down, run: iw dev %[1]s set monitor fcsfail otherbss", state.Name, state.Mode)
 	case state.Muted:
 		return nil, fmt.Errorf("the kernel may not transmit at %d MHz; choose a channel that iw list shows without \"no IR\" or \"radar detection\", "+
-			"or name your country with iw reg set", state.Frequency)
+			"or name your country with iw reg set; then take %s down and up", state.Frequency, state.Name)
 	case state.MTU < radio.MinMTU:
 		return nil, fmt.Errorf("%s has an MTU of %d, too small for a data frame; run: ip link set %[1]s mtu 1500", state.Name, state.MTU)
 	case d.Rate.IsDSSS() && state.Frequency > lowBandEnd:

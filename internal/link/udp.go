@@ -54,9 +54,7 @@ func (u *UDP) listen(network string, multicast net.IP) (err error) {
 		return err
 	}
 	_ = u.in.SetReadBuffer(SocketBuffer) // a smaller one only loses more frames
-	if u.out, err = net.ListenUDP(network, nil); err == nil {
-		reportDrops(u.out)
-	}
+	u.out, err = net.ListenUDP(network, nil)
 	return err
 }
 

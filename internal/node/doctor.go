@@ -74,7 +74,7 @@ func Examine(config Config) []Finding {
 		_, err := net.ResolveUDPAddr("udp", config.Medium.Address)
 		c.judge("link", err, "the emulated air is expected at "+config.Medium.Address)
 	} else {
-		c.examineInterface(config)
+		c.examineInterface(config, self.roster != nil && self.roster.Frames.HeaderBER > 0)
 	}
 	return c
 }
@@ -116,7 +116,8 @@ func (c *checkup) examineStream(s Stream, self standing) {
 	c.judge("stream", err, input.Quote(s.Name)+" has a valid address, and names only listed nodes")
 }
 
-func (c *checkup) examineInterface(config Config) {
+// examineInterface is told whether the mesh's headers have a code that outlives damage.
+func (c *checkup) examineInterface(config Config, codedHeaders bool) {
 	driver, err := config.driver()
 	var state device.State
 	if err == nil {
@@ -140,11 +141,11 @@ func (c *checkup) examineInterface(config Config) {
 		return
 	}
 	if injector, ok := driver.(link.RadioDriver); ok {
-		c.tryRadio(state.Name, injector)
+		c.tryRadio(state.Name, injector, codedHeaders)
 	}
 }
 
-func (c *checkup) tryRadio(name string, driver link.RadioDriver) {
+func (c *checkup) tryRadio(name string, driver link.RadioDriver, codedHeaders bool) {
 	trial, err := radio.Try(name, driver.Rate, trialTime)
 	switch {
 	case err != nil:
@@ -156,12 +157,14 @@ func (c *checkup) tryRadio(name string, driver link.RadioDriver) {
 	default:
 		c.add("injection", Passed, fmt.Sprintf("the driver took %d frames for %v, and reported %d as sent", trial.Injected, driver.Rate, trial.Reported))
 	}
-	turnOn := "with the interface down, run: iw dev " + name + " set monitor fcsfail otherbss"
-	if trial.Damaged > 0 {
-		c.add("inference", Passed, fmt.Sprintf("the card delivers damaged frames (%d of %d heard), which turns the inference on; to have that after each boot, %s; "+
-			"for more than 1%% of wrong bits, raise header_ber in all rosters", trial.Damaged, trial.Heard, turnOn))
-		return
+	switch {
+	case trial.Damaged == 0:
+		c.add("inference", Passed, fmt.Sprintf("none of the %d frames heard in %v was damaged, and the node works without the inference; "+
+			"to ask the card for damaged frames, take %s down and run: iw dev %[3]s set monitor fcsfail otherbss", trial.Heard, trialTime, name))
+	case codedHeaders:
+		c.add("inference", Passed, fmt.Sprintf("the card delivers damaged frames (%d of %d heard), and the inference is on", trial.Damaged, trial.Heard))
+	default:
+		c.add("inference", Passed, fmt.Sprintf("the card delivers damaged frames (%d of %d heard); "+
+			"to turn the inference on, set header_ber: 0.01 in all rosters, and reload the nodes", trial.Damaged, trial.Heard))
 	}
-	c.add("inference", Passed, fmt.Sprintf("none of the %d frames heard in %v was damaged, and the node works without; "+
-		"a card that can deliver them turns the inference on if you, %s", trial.Heard, trialTime, turnOn))
 }

@@ -25,6 +25,10 @@ func TestMain(m *testing.M) {
 	if !*enabled {
 		os.Exit(m.Run())
 	}
+	if *inGuest {
+		awdogPath = "/bin/awdog"
+		os.Exit(m.Run())
+	}
 	dir, err := os.MkdirTemp("", "awdog-e2e")
 	if err == nil {
 		awdogPath = filepath.Join(dir, "awdog")

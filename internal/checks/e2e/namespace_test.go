@@ -31,10 +31,15 @@ func (m *mesh) isolate(nodes []string, link string) {
 	}
 	m.wrap = func(node string) []string { return []string{"ip", "netns", "exec", namespace(node)} }
 	for _, node := range nodes {
-		text, err := os.ReadFile(m.path(file(node)))
-		check(m, err)
-		m.edit(file(node), regexp.MustCompile(`(?s)link: air.*`).FindString(string(text)), link+"\ninterface: mesh0\nrate: 40Mbit/s\n")
+		m.relink(node, link+"\ninterface: mesh0\nrate: 40Mbit/s\n")
 	}
+}
+
+// relink puts other lines in place of those with which init put a node on the emulated air.
+func (m *mesh) relink(node, lines string) {
+	text, err := os.ReadFile(m.path(file(node)))
+	check(m, err)
+	m.edit(file(node), regexp.MustCompile(`(?s)link: air.*`).FindString(string(text)), lines)
 }
 
 // bridge joins the namespaces on one Ethernet, where nftables lets each node hear only what the topology says.
@@ -90,8 +95,8 @@ func TestRadioLinkOnAVethPair(t *testing.T) {
 	needRoot(t, "ip")
 	m := newMesh(t, "a,d,1")
 	m.isolate([]string{"a", "d"}, "link: radio")
-	m.system("ip -n A link add name mesh0 up type veth peer name mesh0 netns D", "A", namespace("a"), "D", namespace("d"))
-	m.system("ip -n D link set mesh0 up", "D", namespace("d"))
+	m.plug()
+	m.atBothEnds("link set mesh0 up")
 	m.start("a d")
 	m.deliver("file", 1_000_000)
 }

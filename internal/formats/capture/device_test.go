@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/capture/capturetest"
+	"example.com/awdog/internal/formats/wifi"
 )
 
 // announcesFCS is a radiotap header whose flags say that the frame ends in its FCS.
@@ -83,6 +84,28 @@ func TestFlagsOutsideRadiotap(t *testing.T) {
 	} {
 		if packets, census, err := readAll(c.file); err != nil || census.Wifi != c.want || !bytes.Equal(packets[0].Wire, wires[0]) {
 			t.Errorf("%s: %+v, %v", name, census.Wifi, err)
+		}
+	}
+}
+
+func TestAnInjectedFrameCountsOnce(t *testing.T) {
+	// What mac80211 puts before a frame that the driver has sent: a rate, the flags and the retries.
+	const report = "\x00\x00\x0d\x00\x04\x80\x02\x00\x0c\x00\x00\x00\x00"
+	handed := wifi.AppendInjected(nil, wifi.DefaultRate, wifi.Address{2}, 0, wires[0])
+	reported := append([]byte(report), handed[handed[2]:]...)
+	for name, c := range map[string]struct {
+		packets [][]byte
+		want    int
+	}{
+		"both copies":        {[][]byte{handed, reported}, 1},
+		"sent twice":         {[][]byte{handed, handed, reported, reported}, 2},
+		"never reported":     {[][]byte{handed, handed}, 2},
+		"only reported":      {[][]byte{reported, reported}, 2},
+		"a capture cut late": {[][]byte{reported, handed, reported}, 2},
+	} {
+		packets, census, err := readAll(capturetest.Pcap(capturetest.Radiotap, c.packets...))
+		if want := (capture.WifiCensus{Frames: c.want, Sent: c.want}); err != nil || census.Wifi != want || len(wiresOf(packets)) != c.want {
+			t.Errorf("%s: %d of awdog's frames, %+v, %v", name, len(wiresOf(packets)), census.Wifi, err)
 		}
 	}
 }

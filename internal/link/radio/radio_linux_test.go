@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"net"
 	"os"
@@ -96,15 +97,54 @@ func TestBothWays(t *testing.T) {
 func TestTsharkReadsWhatIsInjected(t *testing.T) {
 	isolate(t)
 	left, right := open(t, "left"), open(t, "right")
-	if err := left.Send([]byte("frame")); err != nil {
-		t.Fatal(err)
+	var packets [][]byte
+	var want [][]string
+	for _, c := range []struct{ rate, megabits, mcs string }{
+		{"6Mbit/s", "6", ""}, {"5.5Mbit/s", "5.5", ""}, {"54Mbit/s", "54", ""}, {"mcs0", "6.5", "0"}, {"mcs4", "39", "4"}, {"mcs15", "130", "15"},
+	} {
+		var err error
+		if left.rate, err = wifi.ParseRate(c.rate); err != nil || fmt.Sprint(float64(left.rate.Bits())/1e6) != c.megabits {
+			t.Errorf("%s has %d bit/s: %v", c.rate, left.rate.Bits(), err)
+		}
+		if err := left.Send([]byte("frame")); err != nil {
+			t.Fatal(err)
+		}
+		wantFrame(t, right, []byte("frame"))
+		packets = append(packets, bytes.Clone(right.incoming[:len(left.outgoing)]))
+		want = append(want, []string{c.megabits, c.mcs, "0x0008", "0x0020", "ff:ff:ff:ff:ff:ff", net.HardwareAddr(left.address[:]).String(), "6672616d65", ""})
 	}
-	wantFrame(t, right, []byte("frame"))
-	packet := right.incoming[:len(left.outgoing)]
-	got := capturetest.Fields(t, capturetest.Pcap(capturetest.Radiotap, packet), nil, "radiotap.txflags", "wlan.fc.type_subtype", "wlan.da", "wlan.sa", "data.data", "_ws.expert")
-	want := []string{"0x0008", "0x0020", "ff:ff:ff:ff:ff:ff", net.HardwareAddr(left.address[:]).String(), "6672616d65", ""}
-	if !slices.Equal(got[0], want) {
+	got := capturetest.Fields(t, capturetest.Pcap(capturetest.Radiotap, packets...), nil,
+		"radiotap.datarate", "radiotap.mcs.index", "radiotap.txflags", "wlan.fc.type_subtype", "wlan.da", "wlan.sa", "data.data", "_ws.malformed")
+	if !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("tshark read %q, want %q", got, want)
+	}
+}
+
+func TestTheKernelKeepsForeignFramesAway(t *testing.T) {
+	isolate(t)
+	card, node := open(t, "left"), open(t, "right")
+	ours := capturetest.Heard([]byte("ours"))
+	inject(t, card, foreignFrame(), ours)
+	if n, err := node.socket.Read(node.incoming[:]); err != nil || !bytes.Equal(node.incoming[:n], ours) {
+		t.Errorf("the socket gave %x, %v", node.incoming[:n], err)
+	}
+}
+
+// foreignFrame returns IP in another network.
+func foreignFrame() []byte {
+	packet := capturetest.Heard(make([]byte, 300))
+	copy(packet[9+16:], "\x00\x1b\x2c\x3d\x4e\x5f")
+	copy(packet[9+30:], "\x08\x00")
+	return packet
+}
+
+func TestAFullQueueRefusesFrames(t *testing.T) {
+	isolate(t)
+	if output, err := exec.Command("tc", "qdisc", "add", "dev", "left", "root", "pfifo", "limit", "0").CombinedOutput(); err != nil {
+		t.Skipf("cannot set a queue: %v: %s", err, output)
+	}
+	if err := open(t, "left").Send([]byte("frame")); !errors.Is(err, unix.ENOBUFS) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package link
-
-import "net"
-
-func reportDrops(*net.UDPConn) {}
