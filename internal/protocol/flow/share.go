@@ -86,7 +86,7 @@ func (s *source) generationSize() int {
 // can send at one time, and those that latency holds. Where the channel is the limit, that is
 // one hop in three, and more would only collide.
 func (s *source) budget() int {
-	generations, latency := s.hops+spareGenerations, s.node.Latency
+	generations, latency := s.hops+spareGenerations, s.node.Latency(s.forwarder.Members...)
 	if s.hops >= interference && 2*s.node.ChannelSlot > s.node.Slot {
 		generations = (s.hops + interference - 1) / interference
 		// This much of it is the channel's own queues.

@@ -71,6 +71,8 @@ func (s *sender) confirmed() bool {
 	return s.generation.Index < s.generation.Flow.Progress[s.role.Index].Confirmed
 }
 
+func (s *sender) replyTime() time.Duration { return s.node.ReplyTime(s.role.peers...) }
+
 func (s *sender) mixes() bool { return s.generation.Flow.Plan.Mode.Mixes() }
 
 // pending reports whether there is something to send, now or after a wait.
@@ -79,7 +81,12 @@ func (s *sender) pending() bool {
 		return false
 	}
 	// The generation is here for another lane, which is further on.
-	if p := s.generation.Flow.Progress[s.role.Index]; p.Done || s.generation.Index-p.Confirmed >= s.node.Format.Window() {
+	p := s.generation.Flow.Progress[s.role.Index]
+	if p.Done || s.generation.Index-p.Confirmed >= s.node.Format.Window() {
+		return false
+	}
+	// A receiver that has gone must not take the air from the others again under each plan.
+	if !p.HasPlan {
 		return false
 	}
 	// Children that never acknowledge must not keep the node on the air.
@@ -122,7 +129,7 @@ func (s *sender) gain(in *input) {
 	s.grew()
 	if in.header != nil {
 		quality := s.node.Graph.Link(in.header.Sender, s.node.Self()).Data
-		s.quietAt = s.node.Now + 2*s.node.ReplyTime() + s.node.Slots(min(quietFrames/quality, maxQuiet))
+		s.quietAt = s.node.Now + 2*s.replyTime() + s.node.Slots(min(quietFrames/quality, maxQuiet))
 	}
 }
 
@@ -152,7 +159,7 @@ func (s *sender) grew() {
 	_, own := g.ownColumns()
 	s.complete, s.statusDue = true, s.reach.Rank() > own
 	if len(s.worthAsking()) > 0 {
-		s.answerBy = max(s.answerBy, s.node.Now+s.node.ReplyTime())
+		s.answerBy = max(s.answerBy, s.node.Now+s.replyTime())
 	}
 }
 
@@ -215,7 +222,7 @@ func (s *sender) advance() *frame.Poll {
 		poll.Children = append(poll.Children, s.role.children[i].link.To)
 		s.children[i].polls++
 	}
-	s.answerBy = s.node.Now + s.node.ReplyTime()
+	s.answerBy = s.node.Now + s.replyTime()
 	return poll
 }
 
@@ -241,6 +248,6 @@ func (s *sender) noteSent(packet frame.Packet) (last bool) {
 	if s.burst > 0 && s.pending() {
 		return false
 	}
-	s.burst, s.answerBy = 0, s.node.Now+s.node.ReplyTime()+s.node.Slot
+	s.burst, s.answerBy = 0, s.node.Now+s.replyTime()+s.node.Slot
 	return true
 }

@@ -24,8 +24,11 @@ const (
 	maxReplySlots = 40
 )
 
-// HostLatency is what a busy host may add to an answer.
-const HostLatency = 20 * time.Millisecond
+const (
+	// HostLatency is what a busy host may add to an answer.
+	HostLatency = 20 * time.Millisecond
+	maxLatency  = time.Second // however slow a neighbour claims to be
+)
 
 // Node is one station's own view. The station sets Now before each call into its parts.
 type Node struct {
@@ -38,9 +41,11 @@ type Node struct {
 	Defence   trust.Defence
 	CheckRate float64 // the share of generations in which the node watches
 
-	Now     time.Duration
-	Latency time.Duration // that neighbours may add to an answer, beyond the air time
+	Now time.Duration
+	// RoundTrip returns how long a neighbour has lately taken to answer. It is nil on an ideal medium.
+	RoundTrip func(now time.Duration, neighbour frame.NodeID) time.Duration
 
+	MinLatency  time.Duration // that a host may add to an answer, however quick it has been
 	ReplySlots  int           // that an answer may take; Seed sets it if it is 0
 	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
 	Yielding    Yielding
@@ -67,15 +72,32 @@ func (n *Node) Self() frame.NodeID { return n.Identity.ID }
 // Slots returns the time that a number of full frames take.
 func (n *Node) Slots(count float64) time.Duration { return time.Duration(count * float64(n.Slot)) }
 
-// ReplyTime returns how long a neighbour may take to answer.
-func (n *Node) ReplyTime() time.Duration { return n.Latency + n.Slots(float64(n.ReplySlots)) }
+// ReplyTime returns how long some neighbours may take to answer. A neighbour can feign
+// any delay, so that must count only where its answer is awaited.
+func (n *Node) ReplyTime(neighbours ...frame.NodeID) time.Duration {
+	return n.Slots(float64(n.ReplySlots)) + n.Latency(neighbours...)
+}
 
-// LongestReplyTime returns the ReplyTime of a node in the densest of neighbourhoods.
-func (n *Node) LongestReplyTime() time.Duration {
-	if n.Latency == 0 {
+// Latency returns what some neighbours may add to an answer, beyond the air time.
+// It keeps a slow processor, or a long queue in a driver, from being
+// taken for loss. Sending more would only make those worse.
+func (n *Node) Latency(neighbours ...frame.NodeID) time.Duration {
+	if n.RoundTrip == nil {
+		return 0
+	}
+	latency := n.MinLatency
+	for _, neighbour := range neighbours {
+		latency = max(latency, n.RoundTrip(n.Now, neighbour)*5/4)
+	}
+	return min(latency, maxLatency)
+}
+
+// LongestReplyTime returns the ReplyTime of a neighbour in the densest of neighbourhoods.
+func (n *Node) LongestReplyTime(neighbour frame.NodeID) time.Duration {
+	if n.RoundTrip == nil {
 		return n.Slots(maxReplySlots)
 	}
-	return max(n.Latency, HostLatency) + n.Slots(maxReplySlots)
+	return max(n.Latency(neighbour), HostLatency) + n.Slots(maxReplySlots)
 }
 
 // Fill overwrites bytes with random ones.

@@ -10,7 +10,6 @@ import (
 )
 
 const (
-	maxLatency = time.Second // however slow a neighbour claims to be
 	// A lost state directory explains no more renumbering than this. It is not final, since
 	// anybody can replay the adverts of a node's earlier starts.
 	renumberBurst  = 2
@@ -34,19 +33,11 @@ func (s *Station) senseLinks() {
 		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
-	s.node.Graph, s.node.Latency, s.node.Turns = s.links.Graph, s.minLatency(), 1
+	s.node.Graph, s.node.RoundTrip, s.node.MinLatency, s.node.Turns = s.links.Graph, s.links.RoundTrip, local.HostLatency, 1
 	s.pacer = pacer{rate: s.config.Rate, frameSize: s.node.Format.Size()}
 	if s.node.Format.Version2() {
-		s.node.Turns, s.node.ReplySlots = sharedTurns, quickReplySlots
+		s.node.Turns, s.node.ReplySlots, s.node.MinLatency = sharedTurns, quickReplySlots, quickLatency
 	}
-}
-
-// minLatency returns what a host may add to an answer, however quick its neighbours have been.
-func (s *Station) minLatency() time.Duration {
-	if s.node.Format.Version2() {
-		return quickLatency
-	}
-	return local.HostLatency
 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
@@ -80,7 +71,7 @@ func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 	wire, class := s.links.Transmit(s.node.Now)
 	if wire != nil {
 		s.applyLinkChanges()
-		s.adaptTimeouts()
+		s.adaptPace()
 	}
 	return wire, class
 }
@@ -95,18 +86,12 @@ func (s *Station) linksWake() time.Duration {
 	return min(max(wake, s.node.Yielding.Until()), wake+patience)
 }
 
-// adaptTimeouts keeps a slow processor, or a long queue in a driver, from being
-// taken for loss. Sending more would only make those worse.
-func (s *Station) adaptTimeouts() {
-	latency := s.minLatency()
-	for peer := range s.flows.Peers {
-		latency = max(latency, s.links.RoundTrip(s.node.Now, peer)*5/4)
-	}
-	s.node.Latency = min(latency, maxLatency)
+// adaptPace follows what the node has measured of its channel.
+func (s *Station) adaptPace() {
 	s.node.ChannelSlot = s.links.ChannelSlot(s.node.Now)
 	s.pacer.slot = s.node.ChannelSlot
 	s.node.Slot = max(s.pacer.slot, AirTime(s.node.Format.Size(), s.config.Rate))
-	s.node.Courier.Slot, s.node.Courier.ReplyTime = s.node.Slot, s.node.ReplyTime()
+	s.node.Courier.Slot = s.node.Slot
 	const burstSlots = 8
 	if s.node.Courier.BurstTime = 0; s.links.Busy(s.node.Now) {
 		s.node.Courier.BurstTime = burstSlots * s.node.ChannelSlot

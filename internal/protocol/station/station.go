@@ -89,6 +89,7 @@ type Station struct {
 
 	heard     frame.Heard // room for the frame in hand
 	pacer     pacer
+	noticeRun int // frames of the courier since the flows had a turn
 	upkeepAt  time.Duration
 	fadeAt    time.Duration
 	renumbers reliable.Allowance
@@ -123,7 +124,7 @@ func New(config Config) (*Station, error) {
 	}
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
-		ReplyTime: node.ReplyTime(), Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
+		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
 		Deaf: node.Yielding.UntilHeard, Passing: s.letPass,
 	})
 	s.watch.Checked = config.Checked
