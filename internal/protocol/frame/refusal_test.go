@@ -93,6 +93,11 @@ func TestFramesThatBreakARuleAreRefused(t *testing.T) {
 func TestAControlFrameOfAnyOtherLengthIsRefused(t *testing.T) {
 	for _, options := range formats {
 		f := format(t, options)
+		poll := frame.NewControl(signer, &frame.Poll{})
+		wire, weak := f.EncodeControl(poll), format(t, frame.Options{}).EncodeControl(poll)
+		if f.Parse(new(frame.Heard), append(wire, 0)) == nil || len(weak) < len(wire) && f.Parse(new(frame.Heard), weak) == nil {
+			t.Errorf("%+v: a byte too many was taken, or a weaker code", options)
+		}
 		for length := range frame.Size {
 			if err := f.Parse(new(frame.Heard), make([]byte, length)); err == nil {
 				t.Fatalf("%+v: %d zeros were taken", options, length)

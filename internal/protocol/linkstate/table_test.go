@@ -218,6 +218,22 @@ func TestOnlyAnotherNodesOwnProbeCounts(t *testing.T) {
 	if heard := w.tables[0].hearings(0); len(heard) > 0 {
 		t.Errorf("node 0 hears %v", heard)
 	}
+	if strangers := w.tables[0].Trouble(0).Strangers; !slices.Equal(strangers, []frame.NodeID{1}) {
+		t.Errorf("the strangers are %v", strangers)
+	}
+	forger.Identity.ID = 0
+	probe, _ := New(forger).Transmit(0)
+	if w.hear(0, probe); len(w.tables[0].Trouble(0).Strangers) != 1 {
+		t.Error("another node with this one's ID is no stranger")
+	}
+}
+
+func TestANeighbourThatHasGoneIsNoLongerHeard(t *testing.T) {
+	w := newWorld(t, 2, map[[2]int]float64{{0, 1}: 1, {1, 0}: 1})
+	w.run(time.Second)
+	if before, after := w.tables[0].Trouble(w.now).Heard, w.tables[0].Trouble(w.now+time.Minute).Heard; before != 1 || after != 0 {
+		t.Errorf("it hears %d nodes, and later %d", before, after)
+	}
 }
 
 func TestAdvertsKeepTheirDistanceHoweverOftenATableIsAsked(t *testing.T) {

@@ -67,9 +67,6 @@ func (m *meter) Transmit(now time.Duration) (wire []byte, class frame.Class) {
 func (m *meter) Wake() time.Duration { return m.station.Wake() }
 
 func TestDataFramesCostNoAllocationInTheSteadyState(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes a second")
-	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	const warmUp, measured = 3 * forward.Window, forward.Window

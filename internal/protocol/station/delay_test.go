@@ -26,11 +26,7 @@ func (n *air) transfer(size int, receivers ...frame.NodeID) time.Duration {
 }
 
 func TestADeadReceiverHoldsUpNoOtherForMoreThanTwoSeconds(t *testing.T) {
-	const links = "a-b b-d a-c"
-	size := 1_000_000
-	if testing.Short() {
-		size = 200_000
-	}
+	const links, size = "a-b b-d a-c", 1_000_000
 	clean := newRadioAir(t, links).transfer(size, d, c)
 	for when, after := range map[string]time.Duration{"just before": 0, "in mid-flow": time.Second} {
 		net := newRadioAir(t, links)

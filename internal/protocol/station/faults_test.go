@@ -195,11 +195,14 @@ func TestASourceThatEndsTwiceCutsNoOtherShort(t *testing.T) {
 	plan := net.nodes[a].Flows()[0].Plan
 	net.tell(b, manifestOf(plan, b, 1, nil, true), d, a)
 	net.tell(b, manifestOf(plan, b, 0, nil, true), d, a)
-	net.tell(b, manifestOf(plan, b, 2, nil, true), d, a)
+	net.tell(b, manifestOf(plan, b, 2, []byte("never sent"), true), d, a)
 	for i := range 8 {
 		net.out.Write(net.now, []byte("data"), i == 7)
 		net.out.Flush(net.now)
 		net.pass(moment)
+	}
+	if pieces := eventsAt[event.Delivered](net, d); len(pieces) != 8+1 {
+		t.Errorf("d handed over %d pieces, of which one should be b's", len(pieces))
 	}
 	if outcome, ended := net.out.Outcome(); !ended || len(outcome.Abandoned) > 0 || net.received(d) != strings.Repeat("data", 8) {
 		t.Errorf("d got %q, and the outcome is %+v", net.received(d), outcome)

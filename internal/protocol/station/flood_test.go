@@ -38,9 +38,6 @@ func liveHeap() int {
 }
 
 func TestNoFloodMakesANodeGrow(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes a second")
-	}
 	for name, flood := range map[string]struct {
 		fills int // steps after which every limit has been reached
 		step  func(f *flooder, i int)

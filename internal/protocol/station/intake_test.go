@@ -1,6 +1,7 @@
 package station_test
 
 import (
+	"bytes"
 	"maps"
 	"testing"
 	"time"
@@ -75,11 +76,14 @@ func TestANodeChecksOnlyOtherMembersInGoodStanding(t *testing.T) {
 	s := script(t, "a-b b-c c-d b-e b-f f-d", "abcd", "abf")
 	f, input := id('f'), s.packet(0, "x")
 	s.hand(a, proofAgainst(f), b)
-	s.show(b, input, mix(b, input), mix(c, input), mix(c, input), mix(e, input), mix(f, input))
-	if checks := maps.Collect(s.nodes[b].Checks()); !maps.Equal(checks, map[frame.NodeID]int{c: 1}) {
+	s.show(b, input, mix(b, input), mix(c, input), mix(c, input), mix(e, input), mix(f, input), mix(d, mix(c, input)))
+	if checks := maps.Collect(s.nodes[b].Checks()); !maps.Equal(checks, map[frame.NodeID]int{c: 1, d: 1}) {
 		t.Errorf("b checked %v", checks)
 	}
-	for range s.nodes[b].Checks() {
+	for first := range s.nodes[b].Checks() {
+		if first != c {
+			t.Errorf("the list begins with %s", name(first))
+		}
 		break
 	}
 }
@@ -202,15 +206,43 @@ func TestARelayRestsIfItsChildNeverAcknowledges(t *testing.T) {
 	}
 }
 
-func TestAVerdictStopsARelayInMidBurst(t *testing.T) {
-	s := script(t, "a-b b-c c-d", "abcd")
+func TestAVerdictOnAMemberStopsAllWorkUnderThatPlan(t *testing.T) {
+	s := script(t, "a-b b-c c-d", "abcd", "ab")
 	s.mute(c)
 	s.offer(0, "x")
+	s.toAll(s.manifest(1, "y"))
 	s.hand(a, proofAgainst(c), b)
 	heard := s.record()
-	s.hand(a, &frame.Request{}, b)
-	if s.settle(); len(heard.data(b))+len(messagesFrom[*frame.Poll](heard, b)) > 0 {
-		t.Error("b went on")
+	s.show(b, s.packet(1, "y"))
+	s.speak(a, &frame.Poll{Round: s.round(0), Children: []frame.NodeID{b}})
+	// A driver may ask at any time, and not only when the station wants to be woken.
+	for range 100 {
+		if wire, _ := s.nodes[b].Transmit(s.now); wire != nil {
+			s.broadcast(b, wire)
+		}
+		s.now += slot
+	}
+	if sent := len(heard.data(b)) + len(messagesFrom[*frame.Poll](heard, b)) + len(messagesFrom[*frame.Status](heard, b)); sent > 0 || s.received(b) != "x" {
+		t.Errorf("b sent %d frames, and got %q", sent, s.received(b))
+	}
+}
+
+func TestASourceMixesAllOfItsOwnPacketsAndApartFromThoseThatItRelays(t *testing.T) {
+	net := newAir(t, "a-b b-d", trust.Full)
+	heard := net.record()
+	net.open(flowOf("ab", "d"))
+	net.out.Write(net.now, make([]byte, generationSize()/2), true)
+	net.nodes[b].Send(net.now, net.flow).Write(net.now, make([]byte, generationSize()/2), true)
+	net.settle()
+	for _, data := range heard.data(b) {
+		vector := data.Packet.Vector()
+		own := forward.GenerationSize/2 - bytes.Count(vector[len(vector)/2:], []byte{0})
+		if relayed := len(data.Inputs) > 0; relayed && own > 0 || !relayed && own < forward.GenerationSize/2 {
+			t.Fatalf("a frame cites %d inputs, and has %d of b's packets", len(data.Inputs), own)
+		}
+	}
+	if len(net.received(d)) != generationSize() || net.plans() != "spread (start)" {
+		t.Errorf("d got %d bytes, under the plans %s", len(net.received(d)), net.plans())
 	}
 }
 

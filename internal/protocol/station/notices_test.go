@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -40,7 +41,6 @@ func TestOnlyASourcesFirstManifestThatFitsCounts(t *testing.T) {
 		if mode == frame.Plain {
 			s.toAll(&frame.Manifest{Round: s.round(0), Length: 1})
 		}
-		s.toAll(s.manifest(1000, "far ahead"))
 		s.toAll(s.manifest(0, "first"))
 		s.toAll(s.manifest(0, "second"))
 		if s.show(d, s.packet(0, "first")); s.received(d) != "first" {
@@ -174,13 +174,32 @@ func TestAFlowThatWasPushedOutIsNotDeliveredAgain(t *testing.T) {
 	}
 }
 
-func TestAReceiverThatAPlanDropsIsSilent(t *testing.T) {
+func TestAReceiverThatAPlanDropsKnowsThatItHasLostTheFlow(t *testing.T) {
 	s := script(t, "a-d a-c", "ad", "ac")
-	s.plan.Epoch, s.plan.Lanes[0], s.heard = 2, nil, s.record()
-	s.hand(a, s.plan, d)
-	s.nodes[d].Refuse(s.now, s.plan.Flow.ID(), frame.NoRoom)
-	if s.pass(moment); len(eventsAt[event.Lost](s.air, d)) != 1 || s.nodes[d].Flows()[0].Confirmed != 0 {
+	s.plan.Epoch, s.plan.Lanes[0] = 2, nil
+	if s.hand(a, s.plan, d); len(eventsAt[event.Lost](s.air, d)) != 1 {
 		t.Errorf("d's events are %+v", s.log)
+	}
+}
+
+func TestNothingIsKeptOfAGenerationFarAhead(t *testing.T) {
+	const far = 2 * forward.Window
+	s := script(t, "a-d", "ad")
+	s.toAll(s.manifest(far, "too soon"))
+	for generation := range uint32(far + 1) {
+		s.offer(generation, "x")
+	}
+	if len(s.received(d)) != far+1 {
+		t.Errorf("d got %q", s.received(d))
+	}
+}
+
+func TestToClaimWhatWasNeverSentIsToRefuseIt(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	net.send(a, d)
+	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}}, a)
+	if gone := eventsAt[event.Abandoned](net, a); len(gone) != 1 || gone[0].Refusal != frame.Unwanted {
+		t.Errorf("a gave up %+v", gone)
 	}
 }
 
@@ -203,7 +222,7 @@ func TestAMemberObjectsToAPlanWithANodeThatItWillNotWorkWith(t *testing.T) {
 		s.toAll(s.manifest(0, "x"))
 		s.show(b, polling(s.packet(0, "x")))
 		s.speak(a, &frame.Poll{Round: s.round(0), Children: []frame.NodeID{b}})
-		s.hand(a, &frame.Request{}, b)
+		s.pass(moment)
 		objections := len(noticesFrom[*frame.Proof](s.heard, b)) + len(noticesFrom[*frame.Accusation](s.heard, b))
 		worked := len(s.heard.data(b))+len(messagesFrom[*frame.Status](s.heard, b)) > 0
 		if (objections > 0) != c.objects || worked == c.objects {

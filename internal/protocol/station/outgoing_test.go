@@ -217,3 +217,13 @@ func TestTwoNodesWithOneKeySoonStopOutbiddingEachOther(t *testing.T) {
 		t.Errorf("a renumbered %v", renumbered)
 	}
 }
+
+func TestAFlowThatIsCancelledWhileItWaitsIsNeverOpened(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	net.senseLinks()
+	net.send(a, d)
+	net.out.Cancel(net.now)
+	if net.out.Flush(time.Minute); len(net.nodes[a].Flows()) > 0 {
+		t.Error("it was opened")
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/protocol/station"
@@ -136,12 +137,12 @@ func TestAReceiverWithNoPathIsWaitedForWithoutPlans(t *testing.T) {
 		net := newAir(t, "a-b b-c a-d", trust.Full)
 		heal := net.cut(b, c)
 		net.open(flowOf("a", receivers))
-		net.out.Write(net.now, []byte("hello"), true)
+		net.trickle(1)
 		net.pass(station.DefaultGrace(rate) / 2)
-		if heal(); strings.Contains(net.plans(), "stall") || receivers == "cd" && !net.hasAll(d) {
+		if heal(); strings.Contains(net.plans(), "stall") || receivers == "cd" && net.received(d) != "x" {
 			t.Fatalf("to %s: the plans are %s", receivers, net.plans())
 		}
-		if net.settle(); net.received(c) != "hello" {
+		if net.pass(time.Second); net.received(c) != "x" {
 			t.Errorf("to %s: c got %q", receivers, net.received(c))
 		}
 	}
@@ -178,5 +179,87 @@ func TestSourcesOfUnequalSizesOutliveTheirRelay(t *testing.T) {
 	net.settle()
 	if _, ended := second.Outcome(); !ended || net.received(d) != "xexxxxx!" || net.plans() != "spread (start), single (stall)" {
 		t.Errorf("d got %q, under the plans %s", net.received(d), net.plans())
+	}
+}
+
+func TestSlownessThatNoLinkExplainsBlamesNone(t *testing.T) {
+	net := newAir(t, "a-d a-c c-d", trust.Full)
+	net.mute(d)
+	net.send(a, d)
+	heard := net.record()
+	net.trickle(forward.Window)
+	for generation := range uint32(forward.Window - 1) {
+		net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: generation}}, a)
+		for _, trace := range noticesFrom[*frame.Stall](heard, a) {
+			net.post(d, &frame.Stall{Round: trace.Round, HasPlan: true, Manifests: 1, Packets: 1}, frame.Tree{{Node: a}})
+		}
+		net.pass(4 * moment)
+	}
+	if traces := len(noticesFrom[*frame.Stall](heard, a)); traces == 0 || net.plans() != "spread (start)" {
+		t.Errorf("after %d traces the plans are %s", traces, net.plans())
+	}
+}
+
+// Members of the first release know no traces, and speak up at half of the plan's deadline.
+func TestAfterTwoStallsALeadWaitsForMembersThatKnowNoTraces(t *testing.T) {
+	net := newAir(t, "a-b b-d", trust.Full)
+	net.mute(d)
+	net.send(a, d)
+	net.until(func() bool { return len(eventsAt[event.Planned](net, a)) == 3 })
+	deadline, heard := time.Duration(eventsAt[event.Planned](net, a)[2].Plan.Deadline)*time.Millisecond, net.record()
+	if waited := net.until(func() bool { return len(noticesFrom[*frame.Stall](heard, a)) > 0 }); waited < deadline/2-2*slot {
+		t.Errorf("a waited %v of %v", waited, deadline)
+	}
+}
+
+func TestALeadWeighsOnlySoManyDisputesBeforeItStopsMixing(t *testing.T) {
+	const relays = "efghijkl"
+	var links string
+	for _, relay := range relays {
+		links += fmt.Sprintf(" a-%c %[1]c-d", relay)
+	}
+	for liars, want := range map[int]string{6: "spread (start)", 7: "plain (start)"} {
+		net := newAir(t, links, trust.Full)
+		for _, liar := range []byte(relays[:liars]) {
+			net.hand(id(liar), &frame.Accusation{Relay: d, Grounds: frame.NeverSent}, a)
+		}
+		if net.send(a, d); net.plans() != want {
+			t.Errorf("with %d liars the plans are %s", liars, net.plans())
+		}
+	}
+}
+
+func TestLanesKeepInStepUntilOneStandsStill(t *testing.T) {
+	const generations = 3 * forward.Window
+	net := newAir(t, "a-d a-c", trust.Full)
+	net.slowReaders[d] = true
+	net.open(flowOf("a", "dc"))
+	if net.trickle(forward.Window + 2); len(net.received(c)) != forward.Window {
+		t.Fatalf("c got %d pieces while d has confirmed none", len(net.received(c)))
+	}
+	net.pass(time.Second)
+	if net.trickle(generations - forward.Window - 2); len(net.received(c)) != generations {
+		t.Fatalf("c got %d pieces after the wait", len(net.received(c)))
+	}
+	net.slowReaders[d] = false
+	for range len(net.received(d)) {
+		net.nodes[d].Confirm(net.now, net.flow.ID())
+	}
+	if net.pass(5 * moment); len(net.received(d)) != generations || net.plans() != "spread (start)" {
+		t.Errorf("d got %d pieces, under the plans %s", len(net.received(d)), net.plans())
+	}
+}
+
+func TestManifestsHaveNoFingerprintsWhereNoEarlierPlanLeftPackets(t *testing.T) {
+	for _, sources := range []string{"a", "ab"} {
+		net := newAir(t, "a-d b-d", trust.Full)
+		heard := net.record()
+		if net.open(flowOf(sources, "d")); sources == "a" {
+			net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1}, Failed: true}, a)
+		}
+		net.trickle(1)
+		if manifest := noticesFrom[*frame.Manifest](heard, a)[0]; len(manifest.Fingerprints) > 0 {
+			t.Errorf("from %s, under plan %d, it has some", sources, manifest.Epoch)
+		}
 	}
 }

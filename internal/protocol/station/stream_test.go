@@ -133,3 +133,24 @@ func TestAStreamThatStartsWithItsNodeWaitsForTheLinks(t *testing.T) {
 		t.Errorf("c got %q, under the plans %+v", net.received(c), eventsAt[event.Planned](net, a))
 	}
 }
+
+func TestAStreamLearnsAtOnceThatItsFlowHasEnded(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	net.cut(a, d)
+	net.openStream(d, c) // which has no flow
+	_, send := net.openStream(d)
+	if send("one", station.DefaultGrace(rate)+time.Second); len(eventsAt[event.StreamFlowEnded](net, a)) != 1 {
+		t.Error("it has not")
+	}
+}
+
+func TestAClosingStreamSleepsWhileItsReceiverIsSilent(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	_, send := net.openStream(d)
+	send("one", 10*time.Minute-time.Second)
+	net.mute(d)
+	turns := net.turns
+	if net.pass(2 * time.Second); net.turns > turns+1000 {
+		t.Errorf("a took %d turns", net.turns-turns)
+	}
+}

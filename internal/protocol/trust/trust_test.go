@@ -271,3 +271,10 @@ func TestDefencesAreFoundByName(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
+
+func TestBlameOnARelayCostsNothingWhereItIsTheReceiver(t *testing.T) {
+	ledger := trust.NewLedger(time.Minute)
+	if ledger.BlameRelay(0, relay, 1); ledger.Penalty(0, parent, relay, relay) != 0 || ledger.Penalty(0, parent, relay, other) == 0 {
+		t.Error("it costs on the way to the relay, or not on the way through")
+	}
+}

@@ -1,0 +1,143 @@
+// Package mutation removes each guard of the protocol in turn, and checks that a test then fails.
+package mutation
+
+import (
+	"bytes"
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+var (
+	mutate = flag.Bool("mutate", false, "remove each guard of the protocol in turn")
+	only   = flag.String("guards", "", "remove only the guards whose file, function or condition matches this `regexp`")
+	exempt = flag.Bool("exempt", false, "remove the exempt guards too, and report those that a test now notices")
+)
+
+const exemptFile = "exempt.txt"
+
+// test is one test function, in a binary whose guards have switches.
+type test struct {
+	name, binary, dir string
+
+	// These are of a run with every guard in force.
+	took  time.Duration
+	acted []int // the guards that refused something
+}
+
+// run runs the test without a guard, or with all if that is "".
+func (x *test) run(removed string, limit time.Duration) ([]byte, error) {
+	command := exec.Command(x.binary, "-test.run", "^"+x.name+"$", "-test.failfast", "-test.timeout", limit.String())
+	command.Dir, command.Env = x.dir, append(os.Environ(), "REMOVED_GUARD="+removed)
+	return command.CombinedOutput()
+}
+
+// trace notes which guards act in a test. It cannot notice the removal of any other.
+func (x *test) trace(t *testing.T) {
+	began := time.Now()
+	output, err := x.run("", time.Minute)
+	if err != nil {
+		t.Fatalf("%s fails with every guard in force: %v\n%s", x.name, err, output)
+	}
+	x.took = time.Since(began)
+	t.Logf("%s takes %v", x.name, x.took.Round(time.Millisecond))
+	for _, match := range regexp.MustCompile(`guard (\d+) acted`).FindAllSubmatch(output, -1) {
+		x.acted = append(x.acted, must(strconv.Atoi(string(match[1]))))
+	}
+}
+
+// firstToFail names the first test that fails without a guard, if one does, and returns how many it tried.
+// The tests are sorted by their time, so the slow ones run for few guards.
+func firstToFail(tests []*test, guard int) (failed string, tried int) {
+	for _, x := range tests {
+		if !slices.Contains(x.acted, guard) {
+			continue
+		}
+		tried++
+		// The limit is wide, so that a busy machine is not taken for a hang.
+		output, err := x.run(strconv.Itoa(guard), 3*time.Second+10*x.took)
+		if bytes.Contains(output, []byte("panic: test timed out")) {
+			return x.name + ", by hanging,", tried
+		}
+		if err != nil {
+			return x.name, tried
+		}
+	}
+	return "", tried
+}
+
+// exemptGuards reads the names of the guards that need no test. Each is indented, below its reason.
+func exemptGuards(t *testing.T) (names []string) {
+	hasReason := false
+	for number, line := range strings.Split(string(must(os.ReadFile(exemptFile))), "\n") {
+		name, isGuard := strings.CutPrefix(line, "\t")
+		if !isGuard {
+			hasReason = line != ""
+			continue
+		}
+		if !hasReason {
+			t.Fatalf("%s:%d: no reason stands above %s", exemptFile, number+1, name)
+		}
+		names = append(names, name)
+	}
+	return names
+}
+
+func TestNoGuardCanGoUnnoticed(t *testing.T) {
+	if !*mutate {
+		t.Skip("this takes -mutate")
+	}
+	chosen, err := regexp.Compile(*only)
+	if err != nil {
+		t.Fatalf("-guards: %v", err)
+	}
+	guards, overlayFile := switchGuards(t)
+	excused := exemptGuards(t)
+	for _, name := range excused {
+		if chosen.MatchString(name) && !slices.ContainsFunc(guards, func(g guard) bool { return g.name == name }) {
+			t.Errorf("%s lists a guard that is gone: %s", exemptFile, name)
+		}
+	}
+	tests := buildTests(t, overlayFile)
+	for _, x := range tests {
+		x.trace(t)
+	}
+	slices.SortFunc(tests, func(a, b *test) int { return cmp.Compare(a.took, b.took) })
+
+	var killed, exempted, surviving int
+	for number, g := range guards {
+		if !chosen.MatchString(g.name) {
+			continue
+		}
+		isExempt := slices.Contains(excused, g.name)
+		if isExempt && !*exempt {
+			exempted++
+			continue
+		}
+		switch failed, tried := firstToFail(tests, number); {
+		case failed != "" && isExempt:
+			killed++
+			t.Errorf("%s notices a guard that %s lists: %s", failed, exemptFile, g.name)
+		case failed != "":
+			killed++
+			t.Logf("%s notices %s", failed, g.name)
+		case isExempt:
+			exempted++
+		default:
+			surviving++
+			t.Errorf("line %d acts in %d tests, and none fails without it: %s", g.line, tried, g.name)
+		}
+	}
+	fmt.Printf("%d guards: %d killed, %d exempt, %d surviving\n", killed+exempted+surviving, killed, exempted, surviving)
+	if killed+exempted+surviving == 0 {
+		t.Errorf("no guard matches %q", *only)
+	}
+}
