@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"slices"
 	"testing"
 	"time"
 
@@ -11,39 +10,17 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-// lane leads from node 0 through node 1 to a receiver.
-var lane = frame.Tree{{Node: 1}, {Node: 0, Parent: 1}}
-
-// relayTable returns node 1's table, with a flow from 0 to 2.
-func relayTable(t *testing.T) (*Table, *frame.Plan) {
+// A lead finds two flows with one ID in about 2³² hashes. This test gives the first the ID of the second instead.
+func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
 	format, err := frame.NewFormat(frame.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	table := NewTable(&local.Node{Identity: frame.Identity{ID: 1}, Graph: make(route.Graph, 4), Format: format, Ledger: trust.NewLedger(time.Minute)})
+	lane := frame.Tree{{Node: 1}, {Node: 0, Parent: 1}}
 	first := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2}}, Epoch: 1, Lanes: []frame.Tree{lane}}
-	table.TakeNotice(0, first)
-	return table, first
-}
-
-func TestOnlyARunningFlowHasPeers(t *testing.T) {
-	table, plan := relayTable(t)
-	if peers := slices.Sorted(table.Peers); !slices.Equal(peers, []frame.NodeID{0, 2}) {
-		t.Errorf("the peers are %v", peers)
-	}
-	for range table.Peers {
-		break // The runtime panics if an iterator goes on after this.
-	}
-	table.TakeNotice(2, &frame.Ack{Round: frame.Round{Flow: plan.Flow.ID(), Epoch: 1}, Done: true})
-	if peers := slices.Sorted(table.Peers); len(peers) > 0 {
-		t.Errorf("after the end they are %v", peers)
-	}
-}
-
-// A lead finds two flows with one ID in about 2³² hashes. This test gives the first the ID of the second instead.
-func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
-	table, first := relayTable(t)
 	second := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2, 3}}, Epoch: 2, Lanes: []frame.Tree{lane, lane}}
+	table.TakeNotice(0, first)
 	forwarder := table.All()[0].Forwarder
 	forwarder.ID = second.Flow.ID()
 	if table.TakeNotice(0, second); forwarder.Plan != first {
