@@ -68,6 +68,9 @@ func (p *page) trafficLines(result *audit.Result) []string {
 	if t.Damaged > 0 {
 		lines = append(lines, p.printer.Sprintf("%d differ from what their sender encoded", t.Damaged))
 	}
+	if t.Unplanned > 0 {
+		lines = append(lines, p.printer.Sprintf("%d not checked, since the capture lacks their plan", t.Unplanned))
+	}
 	if t.Unauthentic > 0 {
 		lines = append(lines, p.printer.Sprintf("%d not signed by a node of the roster", t.Unauthentic))
 	}

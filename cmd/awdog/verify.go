@@ -56,7 +56,7 @@ func explainProof(proofPath, rosterPath string) (*audit.Explanation, error) {
 	if err != nil {
 		return nil, err
 	}
-	return audit.Explain(proof, nodes)
+	return audit.Explain(proof, nodes), nil
 }
 
 func describeProof(e *audit.Explanation) string {

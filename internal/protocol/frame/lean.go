@@ -19,12 +19,17 @@ const (
 const version2Kind = 0x40
 
 const (
-	tagSize        = 2 // of the flow's ID
 	generationBits = 16
 	citationSize   = 2 + shortSize + 1 + shortSize
 	// leanOverhead is all of the longest mix but its packet.
-	leanOverhead = 1 + 2 + tagSize + generationBits/8 + maxInputs2*citationSize + len(Salt{}) + len(Signature{})
+	leanOverhead = 1 + 2 + len(Tag{}) + generationBits/8 + maxInputs2*citationSize + len(Salt{}) + len(Signature{})
 )
+
+// Tag is the start of a flow's ID, which is all that a lean mix has of it.
+type Tag [2]byte
+
+// Tag returns the flow's tag.
+func (id FlowID) Tag() Tag { return Tag(id[:]) }
 
 // Context is what a listener has to know of a flow to read its lean frames. The epoch is that of its
 // newest plan, and the generation is any that is in flight.
@@ -35,7 +40,7 @@ type Context struct {
 
 // abridged is all that a lean mix says of its flow, its plan and its generation.
 type abridged struct {
-	tag               [tagSize]byte
+	tag               Tag
 	epoch, generation uint32
 }
 
@@ -45,7 +50,7 @@ func (f *Format) encodeLean(room []byte, d *Data) []byte {
 	if d.isProbe() {
 		f.probeLayout(&s.codec, d)
 	} else {
-		mixLayout(&s.codec, d, &abridged{[tagSize]byte(d.Flow[:]), d.Epoch % (1 << leanEpochBits), d.Generation})
+		mixLayout(&s.codec, d, &abridged{d.Flow.Tag(), d.Epoch % (1 << leanEpochBits), d.Generation})
 	}
 	return append(room[:0], s.buf...)
 }
@@ -137,7 +142,7 @@ func (h *Heard) Expand(context Context) bool {
 	if !h.format.lean {
 		return header.Flow == context.Flow && (!header.Version2 || header.Tail == context.Tail)
 	}
-	if h.abridged.tag != [tagSize]byte(context.Flow[:]) {
+	if h.abridged.tag != context.Flow.Tag() {
 		return false
 	}
 	header.Flow, header.Tail = context.Flow, context.Tail

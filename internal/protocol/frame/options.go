@@ -66,6 +66,18 @@ func (o Options) validate() error {
 	return nil
 }
 
+// Settings returns the version, and the size and the header's code unless they are the default, as a roster has them.
+func (o Options) Settings() string {
+	text := fmt.Sprintf("version: %d", max(o.Version, 1))
+	if o.Size != 0 && o.Size != Size {
+		text += fmt.Sprintf(", frame_size: %d", o.Size)
+	}
+	if o.Version >= 2 && o.HeaderBER > 0 {
+		text += fmt.Sprintf(", header_ber: %v", o.HeaderBER)
+	}
+	return text
+}
+
 // lean reports whether frames go without a code, since no damaged one will be heard.
 func (o Options) lean() bool {
 	return o.Version >= 2 && o.HeaderBER == 0 && o.Parity == 0 && o.Delta == 0

@@ -94,7 +94,7 @@ type Station struct {
 	fadeAt    time.Duration
 	renumbers reliable.Allowance
 
-	unreadable int // frames, for Trouble
+	unreadable unreadable // for Trouble
 
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing

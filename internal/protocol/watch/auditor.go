@@ -14,13 +14,14 @@ import (
 const maxFollowed = 64
 
 // Auditor watches every relay that it hears, as a node under the full defence
-// does, and never sends. It needs no plan, so it can start in mid-flow. Since it
-// cannot challenge, inference gives it alarms and no more.
+// does, and never sends. Since it cannot challenge, inference gives it alarms and no more.
+// It can start in mid-flow where frames are coded. Lean ones it can read only once it has heard their plan.
 type Auditor struct {
 	roster   frame.Roster
 	format   *frame.Format
 	checker  *checker
 	notices  reliable.Bystander
+	flows    knownFlows
 	memory   *memory
 	followed []dossier
 
@@ -32,6 +33,8 @@ type Finding struct {
 	Class   frame.Class // NoFrame if it could not be read
 	Damaged bool        // by the frame's own codes and digest
 	Exact   bool        // a data frame or a probe whose packet is known exactly
+	// Unplanned means a lean data frame of a flow whose plan the auditor has not heard.
+	Unplanned bool
 
 	// The rest is set only if Authentic.
 	Authentic bool
@@ -44,6 +47,12 @@ type Finding struct {
 	Suspected  bool             // inference has just passed its threshold against the signer
 	Accusation *frame.Accusation
 }
+
+// Anyone is a roster that takes every signature on trust.
+type Anyone struct{}
+
+// Verify implements [frame.Roster].
+func (Anyone) Verify(frame.NodeID, []byte, frame.Signature) bool { return true }
 
 // NewAuditor returns an auditor whose inference suspects an honest relay with probability at most alpha.
 func NewAuditor(roster frame.Roster, format *frame.Format, alpha float64) (*Auditor, error) {
@@ -77,13 +86,23 @@ func (a *Auditor) Receive(wire []byte) Finding {
 }
 
 func (a *Auditor) takeData(f *Finding, heard *frame.Heard) {
+	var id frame.ID
+	authenticate := func() bool {
+		id = heard.Header.ID()
+		f.Authentic = a.memory.frames[id] != nil || heard.Header.Authentic(a.roster)
+		return f.Authentic
+	}
+	if a.format.Lean() && f.Class == frame.DataFrame {
+		f.Unplanned = !a.flows.expand(heard, authenticate)
+	} else {
+		authenticate()
+	}
 	data, exact := heard.Data()
-	kept, id := &trust.Copy{Data: *data, Exact: exact}, data.ID()
-	earlier := a.memory.frames[id]
-	f.Exact, f.Authentic = exact, earlier != nil || data.Authentic(a.roster)
-	if !f.Authentic {
+	// A lean frame has only its signature to show that it is whole.
+	if f.Exact = exact && (f.Authentic || !a.format.Lean()); !f.Authentic {
 		return
 	}
+	kept, earlier := &trust.Copy{Data: *data, Exact: exact}, a.memory.frames[id]
 	f.Signer = data.Sender
 	if f.Class == frame.ProbeFrame {
 		return
@@ -93,6 +112,11 @@ func (a *Auditor) takeData(f *Finding, heard *frame.Heard) {
 		return
 	}
 	f.Mix = earlier == nil && len(data.Inputs) > 0
+	if f.Mix && a.mayBeMisread(kept) {
+		f.Unheard = true
+		a.memory.keep(id, kept)
+		return
+	}
 	if found := a.checker.checkAlone(kept); found.proof != nil {
 		f.Checked = f.Mix
 		a.prove(f, found.proof, found.lie)
@@ -105,8 +129,17 @@ func (a *Auditor) takeData(f *Finding, heard *frame.Heard) {
 	a.memory.keep(id, kept)
 }
 
+// mayBeMisread reports whether nothing shows that a lean mix was expanded with the right plan and
+// frame size. With the wrong ones it would seem to lie. A signature shows it, and so does a citation that fits.
+func (a *Auditor) mayBeMisread(mix *trust.Copy) bool {
+	if _, unsigned := a.roster.(Anyone); !unsigned || !a.format.Lean() {
+		return false
+	}
+	return !slices.ContainsFunc(a.memory.cited(&mix.Header), func(input *trust.Copy) bool { return input != nil })
+}
+
 func (a *Auditor) checkMix(f *Finding, heard *trust.Copy) {
-	inputs := a.memory.frames.Cited(&heard.Header)
+	inputs := a.memory.cited(&heard.Header)
 	found := a.checker.checkMix(heard, inputs)
 	f.Checked, f.Unheard = found.checked, slices.Contains(inputs, nil)
 	if found.proof != nil {
@@ -128,15 +161,19 @@ func (a *Auditor) takeControl(f *Finding, control *frame.Control) {
 
 func (a *Auditor) takeNotice(f *Finding, notice frame.Notice) {
 	switch notice := notice.(type) {
+	case *frame.Plan:
+		a.flows.takePlan(f.Signer, notice)
+	case *frame.Manifest:
+		a.flows.takeManifest(f.Signer, notice)
 	case *frame.Proof:
-		if lie := trust.Verify(notice, a.roster, a.format.PacketSize()); lie != trust.NoLie {
+		if lie := trust.Verify(notice, a.roster, notice.PacketSize()); lie != trust.NoLie {
 			a.convict(f, &event.Convicted{Relay: notice.Accused.Sender, By: f.Signer, Proof: notice, Lie: lie})
 		}
 	case *frame.Accusation:
 		f.Accusation = notice
 	case *frame.Challenge:
 		if notice.Header.Authentic(a.roster) {
-			d := newDossier(&notice.Header, a.memory.frames)
+			d := newDossier(&notice.Header, a.memory.cited(&notice.Header))
 			a.followed = append(a.followed, d)
 			a.followed = slices.Delete(a.followed, 0, max(0, len(a.followed)-maxFollowed))
 			a.settle(f, d)

@@ -74,7 +74,7 @@ func (w *Watch) challenge(g *forward.Generation, header *frame.Header, alarmed b
 		return
 	}
 	w.checker.inference.Clear(relay)
-	c := &challenge{dossier: newDossier(header, g.Frames), sources: g.Flow.Plan.Flow.Sources, deadline: w.node.Now + w.answerTime(relay)}
+	c := &challenge{dossier: newDossier(header, g.Frames.Cited(header)), sources: g.Flow.Plan.Flow.Sources, deadline: w.node.Now + w.answerTime(relay)}
 	notice := &frame.Challenge{Header: *header}
 	var parents []frame.NodeID
 	for i, input := range c.dossier.inputs {

@@ -66,8 +66,8 @@ type dossier struct {
 }
 
 // newDossier copies what it is given, since an answer may come after the generation has retired.
-func newDossier(header *frame.Header, frames trust.Frames) dossier {
-	d := dossier{header: header.Clone(), inputs: trust.Exact(frames.Cited(header))}
+func newDossier(header *frame.Header, cited []*trust.Copy) dossier {
+	d := dossier{header: header.Clone(), inputs: trust.Exact(cited)}
 	for i, input := range d.inputs {
 		if input != nil {
 			d.inputs[i] = input.Clone()

@@ -35,15 +35,10 @@ type Config struct {
 	Save func(node string, proof *frame.Proof) (path string)
 }
 
-// anyone takes every signature on trust.
-type anyone struct{}
-
-func (anyone) Verify(frame.NodeID, []byte, frame.Signature) bool { return true }
-
 type audit struct {
 	Config
 	reader  *capture.Reader
-	auditor *watch.Auditor
+	formats *formats
 	result  Result
 
 	nodes       map[frame.NodeID]*Node
@@ -60,19 +55,16 @@ func Run(file io.Reader, config Config) (*Result, error) {
 	a.result = Result{Version: resultVersion, Verified: a.Roster != nil, Convicted: []Finding{}, Suspected: []Finding{}, Accused: []Finding{}}
 	var keys frame.Roster = a.Roster
 	if a.Roster == nil {
-		a.Roster, keys = new(roster.Roster), anyone{}
+		a.Roster, keys = new(roster.Roster), watch.Anyone{}
 	}
-	format, err := frame.NewFormat(a.Roster.Frames)
-	if err != nil {
-		return nil, err
-	}
-	if a.auditor, err = watch.NewAuditor(keys, format, alpha); err != nil {
+	var err error
+	if a.formats, err = newFormats(keys, a.Roster.Frames); err != nil {
 		return nil, err
 	}
 	if a.reader, err = capture.NewReader(file); err != nil {
 		return nil, err
 	}
-	a.reader.Decodes = decoderOf(format)
+	a.reader.Decodes = a.formats.decodes
 	for {
 		switch packet, err := a.reader.Next(); {
 		case err == nil:
@@ -101,7 +93,7 @@ func (a *audit) take(packet capture.Packet) {
 	if packet.Wire == nil {
 		return
 	}
-	heard := a.auditor.Receive(packet.Wire)
+	heard := a.formats.receive(packet.Wire, packet.Check == wifi.Bad)
 	if heard.Class == frame.NoFrame && !packet.Sure {
 		return
 	}
@@ -116,6 +108,8 @@ func (a *audit) take(packet capture.Packet) {
 	switch {
 	case heard.Class == frame.NoFrame:
 		traffic.Unreadable++
+	case heard.Unplanned:
+		traffic.Unplanned++
 	case !heard.Authentic:
 		traffic.Unauthentic++
 	default:
@@ -157,6 +151,10 @@ func (a *audit) convict(verdict *event.Convicted) {
 	if !a.result.Verified {
 		f.Evidence = "unverified proof"
 		a.note(&a.result.Suspected, f)
+		return
+	}
+	// Each format has an auditor of its own.
+	if slices.ContainsFunc(a.result.Convicted, func(old Finding) bool { return old.Node == f.Node }) {
 		return
 	}
 	if a.Save != nil {
@@ -232,8 +230,30 @@ func (a *audit) warnOfGaps(census capture.Census) {
 	case traffic.Unauthentic > 0 && len(a.nodes) == 0:
 		a.warn("no frame is signed by a node of this roster, so nothing was checked; is it this mesh's?")
 	}
-	if a.exact == 0 && traffic.Data+traffic.Probes+traffic.Unreadable > 0 {
-		a.warn("no data frame could be read exactly; if the mesh sets parity, header_ber or delta, its roster is needed")
+	if traffic.Unplanned > 0 {
+		a.warn("the capture lacks the plan for %d of the data frames, which cannot be read without it and were not checked; "+
+			"start the capture before the transfer or the stream", traffic.Unplanned)
+	}
+	a.warnOfFormats()
+}
+
+func (a *audit) warnOfFormats() {
+	traffic, mixes, checked := a.result.Awdog, 0, 0
+	for _, node := range a.nodes {
+		mixes, checked = mixes+node.Mixes, checked+node.Checked
+	}
+	const needed = "if the mesh sets frame_size, parity, header_ber or delta, its roster is needed"
+	switch {
+	case a.exact == 0 && traffic.Data+traffic.Probes+traffic.Unreadable > traffic.Unplanned:
+		a.warn("no data frame could be read exactly; " + needed)
+	case !a.result.Verified && mixes > 0 && checked == 0:
+		a.warn("no mix could be checked; " + needed)
+	}
+	if !a.result.Verified {
+		return
+	}
+	for _, other := range a.formats.listeners[1:] {
+		a.warn("some frames are not in the roster's format (%s), and were read in another (%s)", a.Roster.Frames.Settings(), other.options.Settings())
 	}
 }
 

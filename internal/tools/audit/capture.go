@@ -4,14 +4,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/formats/capture"
-	"example.com/awdog/internal/protocol/frame"
 )
-
-// decoderOf returns the test by which a capture's reader learns where a frame ends.
-func decoderOf(format *frame.Format) func(wire []byte) bool {
-	var heard frame.Heard
-	return func(wire []byte) bool { return format.Parse(&heard, wire) == nil }
-}
 
 // setClock counts every time from the earliest packet. Until the end is read,
 // findings count from the first one in the file, which may be later.

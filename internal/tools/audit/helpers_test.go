@@ -53,7 +53,7 @@ func record(t testing.TB, spec scenario.Spec) *recording {
 func audited(t testing.TB, file []byte, nodes *roster.Roster) *audit.Result {
 	t.Helper()
 	return must(audit.Run(bytes.NewReader(file), audit.Config{Roster: nodes, Save: func(node string, proof *frame.Proof) string {
-		if e := must(audit.Explain(proof, nodes)); !e.Valid || e.Node != node {
+		if e := audit.Explain(proof, nodes); !e.Valid || e.Node != node {
 			t.Errorf("the proof against %s: %+v", node, e)
 		}
 		return node

@@ -160,10 +160,10 @@ func TestExplanations(t *testing.T) {
 		"1 did not sign":                {proof: &frame.Proof{Accused: unsigned}},
 		"no node with the id 77":        {proof: &frame.Proof{Accused: unlisted}},
 		"digest covers":                 {proof: of(sloppy, noisy)},
-		"has 9 bytes":                   {proof: of(sloppy, short)},
+		"has 9 bytes":                   {proof: of(sloppy, *input, short)},
 		"does not cite":                 {proof: of(sloppy, *stray)},
 	} {
-		e := must(audit.Explain(c.proof, &s.roster))
+		e := audit.Explain(c.proof, &s.roster)
 		if e.Valid != (c.lie != trust.NoLie) || e.Valid && e.Detail != c.lie.String() || !strings.Contains(e.Detail+strings.Join(e.Steps, " "), want) {
 			t.Errorf("want %q: %+v", want, e)
 		}
@@ -217,7 +217,7 @@ func FuzzNotice(f *testing.F) {
 		if r := audited(t, file, &s.roster); len(r.Convicted) > 0 {
 			t.Errorf("an honest node was convicted: %+v", r.Convicted)
 		}
-		if proof, ok := notice.(*frame.Proof); ok && must(audit.Explain(proof, &s.roster)).Valid {
+		if proof, ok := notice.(*frame.Proof); ok && audit.Explain(proof, &s.roster).Valid {
 			t.Error("a proof holds against an honest node")
 		}
 	})

@@ -64,6 +64,7 @@ type Traffic struct {
 	Unreadable  int `json:"unreadable"`
 	Damaged     int `json:"damaged"`     // by their own codes and digests, whatever the FCS says
 	Unauthentic int `json:"unauthentic"` // readable, and not signed by the node of the roster that they name
+	Unplanned   int `json:"unplanned"`   // lean data frames whose plan the capture lacks
 }
 
 // Node is what was heard of one signer.

@@ -22,27 +22,24 @@ type Explanation struct {
 }
 
 // Explain checks a proof as a node does. The verdict is trust.Verify's, and the rest is words.
-func Explain(proof *frame.Proof, nodes *roster.Roster) (*Explanation, error) {
-	format, err := frame.NewFormat(nodes.Frames)
-	if err != nil {
-		return nil, err
-	}
+// A proof from before the mesh changed its frames still holds.
+func Explain(proof *frame.Proof, nodes *roster.Roster) *Explanation {
 	accused := &proof.Accused
-	lie := trust.Verify(proof, nodes, format.PacketSize())
+	lie := trust.Verify(proof, nodes, proof.PacketSize())
 	e := &Explanation{
 		Version: resultVersion, Valid: lie != trust.NoLie, Node: nodes.Name(accused.Sender), Detail: lie.String(),
 		Flow: hex.EncodeToString(accused.Flow[:]), Generation: accused.Generation, Steps: []string{},
 	}
 	if !e.Valid {
-		e.Detail = flaw(proof, nodes, format.PacketSize())
-		return e, nil
+		e.Detail = flaw(proof, nodes)
+		return e
 	}
 	member, _ := nodes.ByID(accused.Sender)
 	e.Steps = slices.Concat([]string{
 		fmt.Sprintf("%s signed the header of a frame in generation %d of flow %s, with the key %s.", e.Node, e.Generation, e.Flow, roster.PublicKeyText(member.Key)),
 		"The header says that its packet is " + mixText(&accused.Header, nodes) + ".",
 	}, lieSteps(proof, lie, nodes))
-	return e, nil
+	return e
 }
 
 func mixText(header *frame.Header, nodes *roster.Roster) (text string) {
@@ -73,7 +70,7 @@ func lieSteps(proof *frame.Proof, lie trust.Lie, nodes *roster.Roster) []string 
 	smallest, _ := trust.Shown(&accused.Header, inputs)
 	input := &smallest.Inputs[0]
 	id := input.ID()
-	steps := []string{fmt.Sprintf("The proof holds frame %x, exactly as cited.", id[:4])}
+	steps := []string{fmt.Sprintf("The proof holds frame %x, exactly as cited.", citedAs(accused, id)[:4])}
 	switch {
 	case lie == trust.InputPrint:
 		actual := fingerprintUnder(accused, input)
@@ -88,12 +85,22 @@ func lieSteps(proof *frame.Proof, lie trust.Lie, nodes *roster.Roster) []string 
 	return append(steps, fmt.Sprintf("That frame is from %s, in generation %d of flow %x, which is not what the header says.", nodes.Name(input.Sender), input.Generation, input.Flow))
 }
 
+// citedAs returns the name by which a header cites a frame. Under version 2 that is not its ID.
+func citedAs(accused *frame.Data, id frame.ID) []byte {
+	for i := range accused.Inputs {
+		if accused.Cites(i, id) {
+			return accused.Inputs[i].Frame[:]
+		}
+	}
+	return id[:]
+}
+
 func fingerprintUnder(accused, of *frame.Data) frame.Fingerprint {
 	return accused.Key(len(of.Packet)).Fingerprint(of.Packet)
 }
 
 // flaw says why a proof shows no lie.
-func flaw(proof *frame.Proof, nodes *roster.Roster, packetSize int) string {
+func flaw(proof *frame.Proof, nodes *roster.Roster) string {
 	accused := &proof.Accused
 	if _, listed := nodes.ByID(accused.Sender); !listed {
 		return fmt.Sprintf("the roster has no node with the id %d", accused.Sender)
@@ -106,8 +113,8 @@ func flaw(proof *frame.Proof, nodes *roster.Roster, packetSize int) string {
 		frames = append([]frame.Data{*accused}, frames...)
 	}
 	for _, d := range frames {
-		if len(d.Packet) != packetSize {
-			return fmt.Sprintf("a packet in it has %d bytes, and this roster's have %d", len(d.Packet), packetSize)
+		if len(d.Packet) != proof.PacketSize() {
+			return fmt.Sprintf("a packet in it has %d bytes, and another %d", len(d.Packet), proof.PacketSize())
 		}
 		if !d.Covers(d.Packet) {
 			return "a packet in it is not the one that its header's digest covers"

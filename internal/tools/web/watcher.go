@@ -98,5 +98,5 @@ func explain(path string, members func() (*roster.Roster, error)) (*audit.Explan
 	if err != nil {
 		return nil, err
 	}
-	return audit.Explain(proof, nodes)
+	return audit.Explain(proof, nodes), nil
 }
