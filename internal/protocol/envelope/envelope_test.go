@@ -13,7 +13,7 @@ const versionOne = "\x01\x01\x00\x00\x00\x00\x00\x00\x01\x00\x05a.jpg"
 
 func TestVersionOneReads(t *testing.T) {
 	r := bytes.NewReader([]byte(versionOne + "data"))
-	if got, err := Read(r); err != nil || got != (Envelope{File, 256, "a.jpg"}) || r.Len() != len("data") {
+	if got, err := Read(r); err != nil || got != (Envelope{Kind: File, Size: 256, Name: "a.jpg"}) || r.Len() != len("data") {
 		t.Errorf("got %+v with %d bytes left: %v", got, r.Len(), err)
 	}
 }
@@ -32,7 +32,7 @@ func FuzzRead(f *testing.F) {
 
 func TestWhatIsNoEnvelopeIsRefused(t *testing.T) {
 	for _, name := range []string{"", strings.Repeat("x", MaxName+1)} {
-		if _, err := (Envelope{File, 1, name}).Marshal(); err == nil {
+		if _, err := (Envelope{Kind: File, Size: 1, Name: name}).Marshal(); err == nil {
 			t.Errorf("a name of %d bytes was written", len(name))
 		}
 	}

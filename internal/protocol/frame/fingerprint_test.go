@@ -1,6 +1,7 @@
 package frame_test
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 
@@ -65,7 +66,7 @@ func TestTheKeyDependsOnAllButTheFingerprints(t *testing.T) {
 	} {
 		d := mixed(format(t, frame.Options{}))
 		key, id := d.Key(64), d.ID()
-		if c.change(&d.Header); slices.Equal(key, d.Key(64)) != c.same || d.ID() == id || d.Authentic(roster) {
+		if c.change(&d.Header); reflect.DeepEqual(key, d.Key(64)) != c.same || d.ID() == id || d.Authentic(roster) {
 			t.Errorf("after a change to the %s", name)
 		}
 	}

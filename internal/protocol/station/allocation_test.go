@@ -15,7 +15,6 @@ import (
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/station"
 	"example.com/awdog/internal/protocol/trust"
@@ -69,7 +68,7 @@ func (m *meter) Wake() time.Duration { return m.station.Wake() }
 func TestDataFramesCostNoAllocationInTheSteadyState(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	const warmUp, measured = 3 * forward.Window, forward.Window
+	const warmUp, measured = 3 * window, window
 	// The paper's defence runs the inference on every frame, and the full one checks fingerprints.
 	for _, defence := range []trust.Defence{trust.Full, trust.Paper} {
 		net := newAir(t, "a-b b-c c-d", defence)

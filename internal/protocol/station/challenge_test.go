@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -143,7 +142,7 @@ func TestAParentThatRetiredAGenerationTakesNoChildForAGhost(t *testing.T) {
 	s.mute(c, e)
 	s.hand(d, &frame.Ack{Round: s.round(0)}, b)
 	s.offer(0, "x")
-	s.hand(d, &frame.Ack{Round: s.round(2 * forward.Window)}, b)
+	s.hand(d, &frame.Ack{Round: s.round(2 * window)}, b)
 	// The lane that is behind moves onto b, which then needs the generation again.
 	s.replan("abcd", "abce")
 	s.show(b, mix(c, s.heard.data(b)[0]))

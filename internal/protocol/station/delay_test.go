@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
 )
 
 // These tests hold what another node's trouble costs to its bound, in simulated time.
@@ -61,7 +62,7 @@ func TestAStreamMovesWithinEightSecondsToARelayThatItsReceiverDoesNotKnow(t *tes
 	net.configs[d].Roster = rosterWithout(c)
 	net.restart(d, 2)
 	net.pass(10 * time.Second)
-	stream := must(net.nodes[a].OpenStream("video", []frame.NodeID{d}, 0))
+	stream := must(net.nodes[a].OpenStream(station.StreamConfig{Name: "video", Receivers: []frame.NodeID{d}}))
 	carry := func(datagram string) time.Duration {
 		stream.Send(net.now, []byte(datagram))
 		net.collect(a)

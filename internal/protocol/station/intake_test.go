@@ -179,7 +179,7 @@ func TestARelaySendsNothingThatItsLaneHasNoUseFor(t *testing.T) {
 	}{
 		"the receiver waits for it":     {0, &frame.Ack{}, true},
 		"the receiver has not answered": {0, nil, false},
-		"it is beyond the window":       {forward.Window, &frame.Ack{}, false},
+		"it is beyond the window":       {window, &frame.Ack{}, false},
 		"it is confirmed":               {0, &frame.Ack{Round: frame.Round{Generation: 1}}, false},
 		"the receiver has refused":      {0, &frame.Ack{Refusal: frame.NoRoom}, false},
 	} {

@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -183,7 +182,7 @@ func TestAReceiverThatAPlanDropsKnowsThatItHasLostTheFlow(t *testing.T) {
 }
 
 func TestNothingIsKeptOfAGenerationFarAhead(t *testing.T) {
-	const far = 2 * forward.Window
+	const far = 2 * window
 	s := script(t, "a-d", "ad")
 	s.toAll(s.manifest(far, "too soon"))
 	for generation := range uint32(far + 1) {

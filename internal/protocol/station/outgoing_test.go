@@ -119,7 +119,7 @@ func TestASourceRunsOneWindowAheadOfASlowReader(t *testing.T) {
 	}
 	// The only receiver is waited for without limit, and that is no stall.
 	net.pass(2 * station.DefaultGrace(rate))
-	if plans := eventsAt[event.Planned](net, a); pieces != forward.Window || len(plans) != 1 || net.nodes[a].Flows()[0].Confirmed != 0 {
+	if plans := eventsAt[event.Planned](net, a); pieces != window || len(plans) != 1 || net.nodes[a].Flows()[0].Confirmed != 0 {
 		t.Fatalf("a took %d pieces, and made the plans %+v", pieces, plans)
 	}
 	net.out.Write(net.now, []byte("!"), true)
@@ -135,10 +135,10 @@ func TestASourceRunsOneWindowAheadOfASlowReader(t *testing.T) {
 func TestASlowReaderPilesUpNothingThatItRelaysForAnother(t *testing.T) {
 	s := script(t, "a-b b-d", "ab", "abd")
 	s.slowReaders[b] = true
-	for generation := range uint32(3 * forward.Window) {
+	for generation := range uint32(3 * window) {
 		s.offer(generation, "x")
 	}
-	if len(s.received(b)) != 2*forward.Window || len(s.received(d)) != 3*forward.Window {
+	if len(s.received(b)) != 2*window || len(s.received(d)) != 3*window {
 		t.Errorf("b holds %d pieces, and d got %d", len(s.received(b)), len(s.received(d)))
 	}
 }
@@ -153,7 +153,7 @@ func TestASourceKeepsOnlySoMuchForALaneThatIsBehind(t *testing.T) {
 			if net.out.Write(net.now, make([]byte, size), false); net.out.Backlog() > 0 {
 				net.out.Flush(net.now)
 			}
-			if offered%forward.Window == forward.Window-1 {
+			if offered%window == window-1 {
 				ack := &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: uint32(offered + 1)}}
 				net.post(d, ack, frame.Tree{{Node: a}})
 			}

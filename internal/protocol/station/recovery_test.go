@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/protocol/station"
@@ -187,8 +186,8 @@ func TestSlownessThatNoLinkExplainsBlamesNone(t *testing.T) {
 	net.mute(d)
 	net.send(a, d)
 	heard := net.record()
-	net.trickle(forward.Window)
-	for generation := range uint32(forward.Window - 1) {
+	net.trickle(window)
+	for generation := range uint32(window - 1) {
 		net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: generation}}, a)
 		for _, trace := range noticesFrom[*frame.Stall](heard, a) {
 			net.post(d, &frame.Stall{Round: trace.Round, HasPlan: true, Manifests: 1, Packets: 1}, frame.Tree{{Node: a}})
@@ -230,15 +229,15 @@ func TestALeadWeighsOnlySoManyDisputesBeforeItStopsMixing(t *testing.T) {
 }
 
 func TestLanesKeepInStepUntilOneStandsStill(t *testing.T) {
-	const generations = 3 * forward.Window
+	const generations = 3 * window
 	net := newAir(t, "a-d a-c", trust.Full)
 	net.slowReaders[d] = true
 	net.open(flowOf("a", "dc"))
-	if net.trickle(forward.Window + 2); len(net.received(c)) != forward.Window {
+	if net.trickle(window + 2); len(net.received(c)) != window {
 		t.Fatalf("c got %d pieces while d has confirmed none", len(net.received(c)))
 	}
 	net.pass(time.Second)
-	if net.trickle(generations - forward.Window - 2); len(net.received(c)) != generations {
+	if net.trickle(generations - window - 2); len(net.received(c)) != generations {
 		t.Fatalf("c got %d pieces after the wait", len(net.received(c)))
 	}
 	net.slowReaders[d] = false

@@ -150,3 +150,6 @@ func roundOf(plan *frame.Plan, generation uint32) frame.Round {
 func manifestOf(plan *frame.Plan, source frame.NodeID, generation uint32, data []byte, last bool) *frame.Manifest {
 	return &frame.Manifest{Round: roundOf(plan, generation), Length: uint32(len(data)), Last: last, Seal: plan.Flow.Seal(source, generation, last, data)}
 }
+
+// window is how many generations of version 1 may be in flight.
+const window = 8

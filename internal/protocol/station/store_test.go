@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -35,7 +34,7 @@ func TestAProofOutlivesTheMemoryOfItsFrames(t *testing.T) {
 		}
 	}
 	net.send(a, d)
-	net.streamUntil(func() bool { return delivered > 2*forward.Window })
+	net.streamUntil(func() bool { return delivered > 2*window })
 	if len(proofs) == 0 {
 		t.Fatal("nobody was convicted")
 	}

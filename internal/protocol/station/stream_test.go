@@ -16,7 +16,7 @@ import (
 
 // openStream opens a stream from a, and returns a function that sends a datagram and lets some time pass.
 func (n *air) openStream(receivers ...frame.NodeID) (stream *station.Stream, send func(datagram string, span time.Duration) bool) {
-	stream = must(n.nodes[a].OpenStream("video", receivers, 0))
+	stream = must(n.nodes[a].OpenStream(station.StreamConfig{Name: "video", Receivers: receivers}))
 	return stream, func(datagram string, span time.Duration) bool {
 		taken := stream.Send(n.now, []byte(datagram))
 		n.collect(a)
@@ -35,7 +35,7 @@ func (n *air) cut(x, y frame.NodeID) (heal func()) {
 
 func TestAStreamRefusesWhatItCannotCarry(t *testing.T) {
 	net := newAir(t, "a-d", trust.Full)
-	if _, err := net.nodes[a].OpenStream("", []frame.NodeID{d}, 0); err == nil {
+	if _, err := net.nodes[a].OpenStream(station.StreamConfig{Name: "", Receivers: []frame.NodeID{d}}); err == nil {
 		t.Error("a stream needs no name")
 	}
 	stream, _ := net.openStream(d)
