@@ -202,7 +202,8 @@ func TestAMemberThatKeepsRestartingIsSoonNoNews(t *testing.T) {
 		w.hear(1, liar.Format.EncodeControl(frame.NewControl(liar.Identity, advert)))
 		w.now += 100 * time.Millisecond
 	}
-	if changes := victim.Changes(); len(changes) > 80 || victim.SettledAt() > w.now {
+	changes := slices.DeleteFunc(victim.Changes(), func(c Change) bool { return c.Kind == Redrawn })
+	if len(changes) > 80 || victim.SettledAt() > w.now {
 		t.Errorf("%d changes, and sending waits for another %v", len(changes), victim.SettledAt()-w.now)
 	}
 }

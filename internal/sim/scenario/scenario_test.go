@@ -46,7 +46,7 @@ func TestVersionOneStaysReadable(t *testing.T) {
 	}
 	want := scenario.Spec{
 		File: in("version1.yaml"), Topology: in("mesh.csv"), Seed: 7, Medium: "ideal", Defence: "full", Noise: "bsc:0.005", Alpha: 1e-4, CheckRate: 0.9,
-		Frames: frame.Options{Parity: 8, HeaderBER: 0.01, Delta: 1, DeltaSample: 16}, Linger: true,
+		Frames: frame.Options{Version: frame.Version, Parity: 8, HeaderBER: 0.01, Delta: 1, DeltaSample: 16}, Linger: true,
 		Adversaries: []string{"b:flip=0.2", "e:silent"},
 		Flows: []scenario.Flow{
 			{From: []string{"a", "e"}, To: []string{"d"}, Size: 20_000},
@@ -118,7 +118,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		flow + "events: {at: 3, fail: b}":                 "is not a time such as",
 		flow + "events: {at: 3s, fail: b, join: [c, b]}":  "b both fails and joins",
 		flow + "events: {at: 0, links: {from: a, to: b}}": "lacks the key quality",
-		flow + "version: 2":                               "use a newer one",
+		flow + "version: 3":                               "use a newer one",
 	} {
 		path := beside(t, "topology: mesh.csv\n"+text)
 		if _, _, err := build(path); err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
