@@ -6,8 +6,8 @@ import "example.com/awdog/internal/node"
 //
 //	go doc example.com/awdog/internal/node.Config
 
-// Config describes a node. It needs the paths Roster, Key and State, and either a Medium or
-// a Link. Files that arrive go to the directory Inbox, or to the function Receive. The other
+// Config describes a node. It needs the paths Roster, Key and State, and a Medium, a Link
+// or several Links. Files that arrive go to the directory Inbox, or to the function Receive. The other
 // fields match the keys of a node's file, and their zero values are the defaults.
 type Config = node.Config
 
@@ -35,6 +35,9 @@ const MaxFrame = node.MaxFrame
 //
 // One goroutine calls Send while another calls Receive. After an error the node logs it and tries again.
 type Link = node.Link
+
+// LinkConfig is one of several links that a node uses at once: a Medium with its Bitrate, or a Link.
+type LinkConfig = node.LinkConfig
 
 // Medium chooses one of the links that come with awdog, by its Kind, Interface and Address.
 type Medium = node.Medium

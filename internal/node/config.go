@@ -20,7 +20,7 @@ const (
 	defaultAlpha = 1e-6
 )
 
-// Config describes a node. Roster, Key, State and one of Medium and Link are required.
+// Config describes a node. Roster, Key, State and one of Medium, Link and Links are required.
 type Config struct {
 	Roster string // the file that lists all nodes; changes are taken up as the node runs
 	Key    string // the file with the private key, by which the node finds itself in the roster
@@ -35,6 +35,9 @@ type Config struct {
 	Bitrate string
 	// Link, if set, is used in place of Medium. The node closes it, also if it fails to start.
 	Link Link
+	// Links are up to eight that the node uses at once, such as two radios and a cable.
+	// Medium, Bitrate and Link must then be unset.
+	Links []LinkConfig
 	// Rate is the most bits that the node sends in a second. It should be about
 	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
 	Rate int64
@@ -67,9 +70,6 @@ type Config struct {
 
 // completed returns the configuration with its defaults, and whether it makes sense.
 func (c Config) completed() (Config, error) {
-	if c.Link != nil {
-		c.Medium, c.Bitrate = Medium{}, ""
-	}
 	c.Rate = cmp.Or(c.Rate, c.defaultRate())
 	c.Quota, c.Grace = cmp.Or(c.Quota, defaultQuota), cmp.Or(c.Grace, station.DefaultGrace(max(c.Rate, minRate)))
 	c.Alpha, c.CheckRate = cmp.Or(c.Alpha, defaultAlpha), cmp.Or(c.CheckRate, 1)
@@ -81,10 +81,8 @@ func (c Config) check() error {
 	if c.Roster == "" || c.Key == "" || c.State == "" {
 		return errors.New("a node needs a roster, a key and a state directory")
 	}
-	if c.Link == nil {
-		if err := c.checkMedium(); err != nil {
-			return err
-		}
+	if err := c.checkLinks(); err != nil {
+		return err
 	}
 	switch {
 	case c.Rate < minRate || c.Rate > maxRate:

@@ -20,17 +20,11 @@ func LoadConfig(path string) (Config, error) {
 		yamlfile.Field{Key: "roster", Read: yamlfile.Path(&c.Roster), Required: true},
 		yamlfile.Field{Key: "key", Read: yamlfile.Path(&c.Key), Required: true},
 		yamlfile.Field{Key: "state", Read: yamlfile.Path(&c.State), Required: true},
-		yamlfile.Field{Key: "link", Required: true, Read: yamlfile.Scalar(func(kind string) error {
-			c.Medium.Kind = MediumKind(strings.ToLower(kind))
-			return c.Medium.Kind.check()
-		})},
+		yamlfile.Field{Key: "link", Read: readKind(&c.Medium.Kind)},
 		yamlfile.Field{Key: "interface", Read: yamlfile.Text(&c.Medium.Interface)},
 		yamlfile.Field{Key: "address", Read: yamlfile.Text(&c.Medium.Address)},
-		yamlfile.Field{Key: "bitrate", Read: yamlfile.Scalar(func(text string) error {
-			c.Bitrate = text
-			_, err := wifi.ParseRate(text)
-			return err
-		})},
+		yamlfile.Field{Key: "bitrate", Read: readBitrate(&c.Bitrate)},
+		yamlfile.Field{Key: "links", Read: yamlfile.Each(&c.Links, readLink)},
 		yamlfile.Field{Key: "rate", Read: positive(&c.Rate, amount(&c.Rate, input.BitRate))},
 		yamlfile.Field{Key: "inbox", Read: yamlfile.Path(&c.Inbox)},
 		yamlfile.Field{Key: "quota", Read: positive(&c.Quota, amount(&c.Quota, input.Bytes))},
@@ -43,10 +37,42 @@ func LoadConfig(path string) (Config, error) {
 	if err != nil {
 		return Config{}, err
 	}
+	if c.Medium.Kind == "" && len(c.Links) == 0 {
+		return Config{}, fmt.Errorf("%s: the file lacks the key link, or links", path)
+	}
 	if _, err := c.completed(); err != nil {
 		return Config{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return c, nil
+}
+
+func readKind(kind *MediumKind) func(yamlfile.Value) {
+	return yamlfile.Scalar(func(text string) error {
+		*kind = MediumKind(strings.ToLower(text))
+		return kind.check()
+	})
+}
+
+func readBitrate(bitrate *string) func(yamlfile.Value) {
+	return yamlfile.Scalar(func(text string) error {
+		*bitrate = text
+		_, err := wifi.ParseRate(text)
+		return err
+	})
+}
+
+func readLink(l *LinkConfig) func(yamlfile.Value) {
+	return func(v yamlfile.Value) {
+		v.Fields(
+			yamlfile.Field{Key: "link", Read: readKind(&l.Medium.Kind), Required: true},
+			yamlfile.Field{Key: "interface", Read: yamlfile.Text(&l.Medium.Interface)},
+			yamlfile.Field{Key: "address", Read: yamlfile.Text(&l.Medium.Address)},
+			yamlfile.Field{Key: "bitrate", Read: readBitrate(&l.Bitrate)},
+		)
+		if err := l.check(); err != nil {
+			v.Fail("has a fault: %v", err)
+		}
+	}
 }
 
 func readStream(s *Stream) func(yamlfile.Value) {

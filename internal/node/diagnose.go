@@ -2,6 +2,7 @@ package node
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"example.com/awdog/internal/fileio/input"
@@ -35,9 +36,11 @@ type diagnosis struct {
 // diagnose turns what the link and the station have seen into warnings.
 func (n *Node) diagnose(now time.Time) {
 	patience := max(minPatience, patienceSlots*station.AirTime(frame.Size, n.config.Rate))
-	if attached, ok := n.link.(*link.Attached); ok {
-		for _, text := range attached.Warnings() {
-			n.warnings.raise(now, stateHold, interfaceTopic, text)
+	for _, l := range n.links {
+		if attached, ok := l.(*link.Attached); ok {
+			for _, text := range attached.Warnings() {
+				n.warnings.raise(now, stateHold, interfaceTopic, text)
+			}
 		}
 	}
 	if refused := n.counters.FramesRefused.Load(); refused > n.diagnosis.refused {
@@ -79,8 +82,9 @@ func (n *Node) describeStranger(id frame.NodeID) string {
 func (n *Node) symptoms(trouble station.Trouble, unreadable bool) (symptoms []symptom) {
 	const sameFormat = "give all nodes the same parity, header_ber, delta and delta_sample in their rosters, and restart them"
 	// Where frames can be damaged, some are always unreadable. That means something only if no others arrive.
+	damages := slices.ContainsFunc(n.config.links(), func(l LinkConfig) bool { return l.kind() != UDP })
 	switch {
-	case unreadable && (trouble.Heard == 0 || n.config.Medium.Kind == UDP):
+	case unreadable && (trouble.Heard == 0 || !damages):
 		symptoms = append(symptoms, symptom{formatTopic, "frames arrive that cannot be read, as those of another frame format; " + sameFormat})
 	case trouble.Heard == 0:
 		symptoms = append(symptoms, symptom{neighbourTopic, "no node of the roster is heard; check that one runs in range, " +

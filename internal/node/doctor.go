@@ -70,11 +70,13 @@ func Examine(config Config) []Finding {
 	if config.Inbox != "" {
 		c.judge("inbox", checkWritable(config.Inbox), config.Inbox+" can be written")
 	}
-	if config.Medium.Kind == Air {
-		_, err := net.ResolveUDPAddr("udp", config.Medium.Address)
-		c.judge("link", err, "the emulated air is expected at "+config.Medium.Address)
-	} else {
-		c.examineInterface(config, self.roster != nil && self.roster.Frames.HeaderBER > 0)
+	for _, l := range config.links() {
+		if l.Medium.Kind == Air {
+			_, err := net.ResolveUDPAddr("udp", l.Medium.Address)
+			c.judge("link", err, "the emulated air is expected at "+l.Medium.Address)
+		} else {
+			c.examineInterface(l, self.roster != nil && self.roster.Frames.HeaderBER > 0)
+		}
 	}
 	return c
 }
@@ -117,7 +119,7 @@ func (c *checkup) examineStream(s Stream, self standing) {
 }
 
 // examineInterface is told whether the mesh's headers have a code that outlives damage.
-func (c *checkup) examineInterface(config Config, codedHeaders bool) {
+func (c *checkup) examineInterface(config LinkConfig, codedHeaders bool) {
 	driver, err := config.driver()
 	var state device.State
 	if err == nil {

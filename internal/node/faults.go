@@ -16,8 +16,9 @@ const faultRepeat = 10 * time.Second
 type faultKind uint8
 
 const (
-	linkFault faultKind = iota
-	stateFault
+	// Each link has a kind of its own, from this one on, so that a sound one does not hide another's fault.
+	linkFault  faultKind = 0
+	stateFault faultKind = maxLinks - 1 + iota
 	rosterFault
 	captureFault
 	keyFault
@@ -25,7 +26,10 @@ const (
 )
 
 func (k faultKind) String() string {
-	return [...]string{"link", "state", "roster", "capture", "key"}[k]
+	if k < stateFault {
+		return "link"
+	}
+	return [...]string{"state", "roster", "capture", "key"}[k-stateFault]
 }
 
 // faults is what is wrong with the node itself. Each is logged when it begins and when it ends.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/formats/wifi"
@@ -13,6 +14,9 @@ import (
 
 // MaxFrame is the length of the longest frame, in bytes.
 const MaxFrame = frame.Size
+
+// maxLinks is the most that one node has.
+const maxLinks = 8
 
 // Link is a broadcast medium. It may lose, damage, repeat and reorder frames.
 // One goroutine calls Send while another calls Receive. After an error the node logs it and tries again.
@@ -64,57 +68,140 @@ func (m Medium) check() error {
 	return m.Kind.check()
 }
 
-// checkMedium does not look at the interface, which may come later.
-func (c Config) checkMedium() (err error) {
-	if err := c.Medium.check(); err != nil {
+// LinkConfig describes one of a node's links. Its fields mean the same as in [Config].
+type LinkConfig struct {
+	Medium  Medium
+	Bitrate string
+	Link    Link
+}
+
+// links returns all that the node uses.
+func (c Config) links() []LinkConfig {
+	if len(c.Links) > 0 {
+		return c.Links
+	}
+	return []LinkConfig{{c.Medium, c.Bitrate, c.Link}}
+}
+
+func (c Config) checkLinks() error {
+	if len(c.Links) > 0 && (c.Medium != Medium{} || c.Bitrate != "" || c.Link != nil) {
+		return errors.New("a node has either one link or a list of links; move link, interface, address and bitrate into the list")
+	}
+	if len(c.Links) > maxLinks {
+		return fmt.Errorf("there are %d links, and a node can have %d", len(c.Links), maxLinks)
+	}
+	for i, l := range c.links() {
+		if err := l.check(); err != nil {
+			return err
+		}
+		same := func(other LinkConfig) bool { return other.Link == nil && other.Medium == l.Medium }
+		if l.Link == nil && slices.ContainsFunc(c.links()[:i], same) {
+			return fmt.Errorf("the %s link on %s is listed twice", l.Medium.Kind, cmp.Or(l.Medium.Interface, l.Medium.Address))
+		}
+	}
+	return nil
+}
+
+// defaultRate is that of the slowest link, since a frame may have to leave on all of them.
+func (c Config) defaultRate() int64 {
+	rate := int64(maxRate)
+	for _, l := range c.links() {
+		rate = min(rate, l.defaultRate())
+	}
+	return rate
+}
+
+// kind is empty for a program's own link.
+func (l LinkConfig) kind() MediumKind {
+	if l.Link != nil {
+		return ""
+	}
+	return l.Medium.Kind
+}
+
+// check does not look at the interface, which may come later.
+func (l LinkConfig) check() (err error) {
+	if l.Link != nil {
+		return nil
+	}
+	if err := l.Medium.check(); err != nil {
 		return err
 	}
-	if c.Bitrate != "" && c.Medium.Kind != Radio {
+	if l.Bitrate != "" && l.Medium.Kind != Radio {
 		return errors.New("only the radio link takes a bitrate; for udp over Wi-Fi, give iw an mcast-rate when it joins")
 	}
-	if c.Medium.Kind != Air {
-		_, err = c.driver()
+	if l.Medium.Kind != Air {
+		_, err = l.driver()
 	}
 	return err
 }
 
-func (c Config) bitrate() (wifi.Rate, error) {
-	if c.Bitrate == "" {
+func (l LinkConfig) bitrate() (wifi.Rate, error) {
+	if l.Bitrate == "" || l.Link != nil {
 		return wifi.DefaultRate, nil
 	}
-	return wifi.ParseRate(c.Bitrate)
+	return wifi.ParseRate(l.Bitrate)
 }
 
-func (c Config) defaultRate() int64 {
-	switch c.Medium.Kind {
+func (l LinkConfig) defaultRate() int64 {
+	switch l.kind() {
 	case Air:
 		return 50_000_000
 	case UDP:
 		return 10_000_000
 	}
 	// A relay shares the channel with the nodes before and after it.
-	bitrate, _ := c.bitrate() // checkMedium reports a wrong one
+	bitrate, _ := l.bitrate() // check reports a wrong one
 	return bitrate.Bits() / 3
 }
 
 // driver returns the kind of link for a medium that has an interface.
-func (c Config) driver() (link.Driver, error) {
-	if c.Medium.Kind == UDP {
-		return link.NewUDPDriver(cmp.Or(c.Medium.Address, link.DefaultGroup))
+func (l LinkConfig) driver() (link.Driver, error) {
+	if l.Medium.Kind == UDP {
+		return link.NewUDPDriver(cmp.Or(l.Medium.Address, link.DefaultGroup))
 	}
-	bitrate, err := c.bitrate()
+	bitrate, err := l.bitrate()
 	return link.RadioDriver{Rate: bitrate}, err
 }
 
-func (c Config) openMedium(node string) (opened Link, err error) {
+func (l LinkConfig) open(node string, await bool) (opened Link, err error) {
 	var driver link.Driver
-	if c.Medium.Kind == Air {
-		opened, err = link.DialAir(c.Medium.Address, node)
-	} else if driver, err = c.driver(); err == nil {
-		opened, err = link.Attach(c.Medium.Interface, driver, c.AwaitInterface)
+	if l.Medium.Kind == Air {
+		opened, err = link.DialAir(l.Medium.Address, node)
+	} else if driver, err = l.driver(); err == nil {
+		opened, err = link.Attach(l.Medium.Interface, driver, await)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s link: %w", c.Medium.Kind, err)
+		return nil, fmt.Errorf("%s link: %w", l.Medium.Kind, err)
 	}
 	return opened, nil
+}
+
+// ownLinks returns a place for each link, with those that the program has opened itself.
+func (c Config) ownLinks() (links []Link) {
+	for _, l := range c.links() {
+		links = append(links, l.Link)
+	}
+	return links
+}
+
+func (n *Node) openLinks() (err error) {
+	for i, l := range n.config.links() {
+		if l.Link != nil {
+			continue
+		}
+		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// closeLinks reports no error, since nothing more is expected of them.
+func (n *Node) closeLinks() {
+	for _, l := range n.links {
+		if l != nil {
+			_ = l.Close()
+		}
+	}
 }

@@ -26,16 +26,16 @@ type transceiver interface {
 
 func (n *Node) now() time.Duration { return time.Since(n.started) }
 
-// listen moves frames from the link to the loop.
-func (n *Node) listen() {
+// listen moves frames from one link to the loop.
+func (n *Node) listen(index int) {
 	// The extra byte lets a frame that is too long show.
 	buffer := make([]byte, MaxFrame+1)
 	for {
-		size, err := n.link.Receive(buffer)
+		size, err := n.links[index].Receive(buffer)
 		if n.ctx.Err() != nil {
 			return
 		}
-		n.faults.set(linkFault, err)
+		n.faults.set(linkFault+faultKind(index), err)
 		if err != nil {
 			n.sleep(50 * time.Millisecond)
 			continue
@@ -57,7 +57,7 @@ func (n *Node) listen() {
 
 // run is the loop. It alone drives the station.
 func (n *Node) run() {
-	// Closing the link frees a Send that is stuck.
+	// Closing a link frees a Send that is stuck.
 	hangUp := make(chan struct{})
 	defer close(hangUp)
 	n.workers.Go(func() {
@@ -66,7 +66,7 @@ func (n *Node) run() {
 		case <-hangUp:
 		case <-time.After(farewell):
 		}
-		_ = n.link.Close() // Nothing more is expected of it.
+		n.closeLinks()
 	})
 	timer, upkeep := time.NewTimer(0), time.NewTicker(upkeepTime)
 	defer upkeep.Stop()
@@ -126,21 +126,32 @@ func (n *Node) transmit() {
 	}
 }
 
+// put sends a frame on every link. A capture has it once.
 func (n *Node) put(wire []byte) {
-	err := n.link.Send(wire)
+	sent := false
+	for i, l := range n.links {
+		sent = n.noteSend(i, len(wire), l.Send(wire)) || sent
+	}
+	if sent {
+		n.record(wire)
+	}
+}
+
+// noteSend counts a try on one link, and reports whether the frame left.
+func (n *Node) noteSend(index, size int, err error) bool {
 	// A full queue is loss, like any other on the air, and no fault.
 	if errors.Is(err, syscall.ENOBUFS) {
 		n.counters.FramesRefused.Add(1)
-		return
+		return false
 	}
 	if n.ctx.Err() == nil {
-		n.faults.set(linkFault, err)
+		n.faults.set(linkFault+faultKind(index), err)
 	}
 	if err == nil {
-		n.record(wire)
 		n.counters.FramesSent.Add(1)
-		n.counters.BytesSent.Add(int64(len(wire)))
+		n.counters.BytesSent.Add(int64(size))
 	}
+	return err == nil
 }
 
 func (n *Node) upkeep() {

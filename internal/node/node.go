@@ -34,7 +34,7 @@ type Node struct {
 	format  *frame.Format
 	log     *slog.Logger
 	started time.Time
-	link    Link
+	links   []Link // in the order of the configuration
 	inbox   *inbox.Inbox
 
 	ctx       context.Context // ends when the node is closed
@@ -76,17 +76,15 @@ func Start(config Config, services ...Service) (*Node, error) { return launch(co
 // launch goes on with an earlier node's capture, if it is given one.
 func launch(config Config, services []Service, capture *recording) (*Node, error) {
 	n := &Node{
-		link: config.Link, capture: capture, started: time.Now(),
+		links: config.ownLinks(), capture: capture, started: time.Now(),
 		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
 		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
 	}
 	n.ctx, n.stop = context.WithCancel(context.Background())
 	if err := n.start(config, services); err != nil {
-		if n.link != nil {
-			_ = n.link.Close() // the first error is the one to report
-		}
-		_ = n.Close()
+		n.closeLinks()
+		_ = n.Close() // the first error is the one to report
 		return nil, err
 	}
 	return n, nil
@@ -114,7 +112,7 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	if err := n.assemble(frame.Identity{ID: n.self.ID, Key: self.key}); err != nil {
 		return err
 	}
-	for _, open := range []func() error{n.openLink, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
+	for _, open := range []func() error{n.openLinks, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
 		if err := open(); err != nil {
 			return err
 		}
@@ -136,7 +134,9 @@ func (n *Node) start(config Config, services []Service) (err error) {
 		n.log.Warn("drill", "adversary", config.Adversary)
 	}
 	n.workers.Go(n.run)
-	n.workers.Go(n.listen)
+	for i := range n.links {
+		n.workers.Go(func() { n.listen(i) })
+	}
 	n.workers.Go(func() { rosterFile.Watch(n.ctx, n.reloadRoster) })
 	return nil
 }
@@ -165,13 +165,6 @@ func (n *Node) assemble(identity frame.Identity) (err error) {
 func newSeed() (seed [32]byte) {
 	_, _ = rand.Read(seed[:]) // never fails
 	return seed
-}
-
-func (n *Node) openLink() (err error) {
-	if n.link == nil {
-		n.link, err = n.config.openMedium(n.self.Name)
-	}
-	return err
 }
 
 // Name returns the node's name in the roster.

@@ -95,7 +95,7 @@ func (n *Node) status() Status {
 		status.Suspects = append(status.Suspects, Suspect{n.members.Name(s.From), n.members.Name(s.To), s.Detail})
 	}
 	slices.Sort(status.Reachable)
-	status.Nodes, status.Links, status.Traffic = n.nodes(), n.links(), n.counters.traffic()
+	status.Nodes, status.Links, status.Traffic = n.nodes(), n.meshLinks(), n.counters.traffic()
 	for _, member := range n.members.Members {
 		if v := n.verdicts[member.ID]; v != nil {
 			verdict := event.Convicted{Proof: v.Proof, Lie: v.lie}

@@ -31,7 +31,7 @@ func (n *Node) nodes() []Member {
 }
 
 // links leaves out what lies beyond a cut. The adverts from there are still held, but no newer ones can arrive.
-func (n *Node) links() []MeshLink {
+func (n *Node) meshLinks() []MeshLink {
 	graph, links := n.station.Graph(), []MeshLink{}
 	joined, seen := []frame.NodeID{n.self.ID}, map[frame.NodeID]bool{n.self.ID: true}
 	for i := 0; i < len(joined); i++ {
