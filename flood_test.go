@@ -44,7 +44,7 @@ func (j *jammer) next() []byte {
 	case 0:
 		return randomBytes(min(1+j.random.IntN(2*frame.Size), frame.Size))
 	case 1:
-		return j.format.EncodeControl(frame.NewControl(stranger, &frame.Advert{Start: j.random.Uint32()}))
+		return j.format.EncodeControl(j.format.NewControl(stranger, &frame.Advert{Start: j.random.Uint32()}))
 	case 2:
 		data := &frame.Data{Packet: randomBytes(j.format.PacketSize())}
 		if heard := frametest.Data(j.format, old); heard != nil {

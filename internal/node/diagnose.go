@@ -51,6 +51,9 @@ func (n *Node) diagnose(now time.Time) {
 	for _, id := range trouble.Strangers {
 		n.warnings.raise(now, patience, strangerTopic, n.describeStranger(id))
 	}
+	for _, text := range n.describeFormats(trouble) {
+		n.warnings.raise(now, patience, formatTopic, text)
+	}
 	if trouble.Unreadable > 0 {
 		n.diagnosis.unreadableAt = now
 	}
@@ -64,6 +67,22 @@ func (n *Node) diagnose(now time.Time) {
 		}
 	}
 	n.diagnosis.since = since
+}
+
+// describeFormats names the nodes that have signed frames of another format.
+func (n *Node) describeFormats(trouble station.Trouble) (texts []string) {
+	const advice = "give all nodes the same roster"
+	own := n.members.Frames.Family()
+	for _, dialect := range trouble.Dialects {
+		if theirs := dialect.Options.Family(); theirs != own {
+			texts = append(texts, fmt.Sprintf("%s sends in another frame format (%s) than this node (%s); %s", n.members.Name(dialect.Signer), theirs, own, advice))
+		}
+	}
+	for _, id := range trouble.Misfits {
+		texts = append(texts, fmt.Sprintf("%s sends in another frame format, since its roster has another frame_size, parity, header_ber, delta or delta_sample; %s",
+			n.members.Name(id), advice))
+	}
+	return texts
 }
 
 // describeStranger says "claims", since nothing vouches for the ID.
@@ -80,7 +99,7 @@ func (n *Node) describeStranger(id frame.NodeID) string {
 }
 
 func (n *Node) symptoms(trouble station.Trouble, unreadable bool) (symptoms []symptom) {
-	const sameFormat = "give all nodes the same parity, header_ber, delta and delta_sample in their rosters, and restart them"
+	const sameFormat = "give all nodes the same version, frame_size, parity, header_ber, delta and delta_sample in their rosters"
 	// Where frames can be damaged, some are always unreadable. That means something only if no others arrive.
 	damages := slices.ContainsFunc(n.config.links(), func(l LinkConfig) bool { return l.kind() != UDP })
 	switch {

@@ -24,7 +24,8 @@ type Link interface {
 	// Send offers a frame to all neighbours. It must not keep or change the frame.
 	Send(frame []byte) error
 	// Receive waits for a frame, and copies it to buffer. It should return damaged frames
-	// too, at their full length: they are what the inference works on.
+	// too, at their full length: they are what the inference works on. Under a roster of
+	// version 2 that sets no header_ber they cannot be read, and are better dropped.
 	Receive(buffer []byte) (n int, err error)
 	// Close makes a waiting Send or Receive return.
 	Close() error
@@ -164,11 +165,15 @@ func (l LinkConfig) driver() (link.Driver, error) {
 	return link.RadioDriver{Rate: bitrate}, err
 }
 
-func (l LinkConfig) open(node string, await bool) (opened Link, err error) {
+func (l LinkConfig) open(node string, await, lean bool) (opened Link, err error) {
 	var driver link.Driver
 	if l.Medium.Kind == Air {
 		opened, err = link.DialAir(l.Medium.Address, node)
 	} else if driver, err = l.driver(); err == nil {
+		if radio, isRadio := driver.(link.RadioDriver); isRadio {
+			radio.DropDamaged = lean
+			driver = radio
+		}
 		opened, err = link.Attach(l.Medium.Interface, driver, await)
 	}
 	if err != nil {
@@ -190,7 +195,7 @@ func (n *Node) openLinks() (err error) {
 		if l.Link != nil {
 			continue
 		}
-		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface); err != nil {
+		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface, n.format.Lean()); err != nil {
 			return err
 		}
 	}

@@ -103,6 +103,9 @@ func TestMistakesAreNamed(t *testing.T) {
 		"parity":     {func(m *mesh) { m.misinform("d", "parity: 0", "parity: 8") }, format, format},
 		"header_ber": {func(m *mesh) { m.misinform("d", "header_ber: .*", "header_ber: 0.1") }, format, format},
 		"delta":      {func(m *mesh) { m.misinform("d", "delta: 0", "delta: 2") }, format, format},
+		"version":    {func(m *mesh) { m.misinform("d", "version: 2", "version: 1") }, "d sends in another frame format (version 1)", "a sends in another frame format (version 2"},
+		"frame_size": {func(m *mesh) { m.misinform("d", "version: 2", "version: 2\nframe_size: 800") },
+			"d sends in another frame format, since its roster has another frame_size", "a sends in another frame format"},
 		"one-way": {func(m *mesh) {
 			m.edit("mesh/air.yaml", "quality: 1}", "quality: 1, one_way: true}")
 		}, "no node of the roster is heard", oneWay},

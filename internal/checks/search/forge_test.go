@@ -169,7 +169,7 @@ func (x *traitor) sign(e *editor, message frame.Message) []byte {
 		signer.ID = e.someone()
 		e.note("in the name of %d", signer.ID)
 	}
-	return x.format.EncodeControl(frame.NewControl(signer, message))
+	return x.format.EncodeControl(x.format.NewControl(signer, message))
 }
 
 func (x *traitor) split(e *editor, notice frame.Notice, tree frame.Tree, serial uint64) (wires [][]byte) {

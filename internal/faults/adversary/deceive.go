@@ -95,7 +95,7 @@ func spoof(n *Node, _ float64) tactic {
 		overhear: func(control *frame.Control) {
 			if part, ok := control.Message.(*frame.Part); ok {
 				receipt := &frame.Receipt{Parts: []frame.PartID{{Origin: control.Signer, Serial: part.Serial}}}
-				unanswered = frame.NewControl(as(part.Tree[n.random.IntN(len(part.Tree))].Node), receipt)
+				unanswered = n.format.NewControl(as(part.Tree[n.random.IntN(len(part.Tree))].Node), receipt)
 			}
 		},
 		hear: func(d *frame.Data) {
@@ -108,12 +108,12 @@ func spoof(n *Node, _ float64) tactic {
 				n.injectData(forged)
 			case 1:
 				if len(neighbours) > 0 {
-					n.injectControl(frame.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round)))
+					n.injectControl(n.format.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round)))
 				}
 			case 2:
 				report := &frame.Ack{Round: d.Round, Done: true}
 				for _, flow := range n.gang.Flows {
-					n.injectControl(frame.NewControl(as(flow.Receivers[0]), n.format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0]))
+					n.injectControl(n.format.NewControl(as(flow.Receivers[0]), n.format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0]))
 				}
 			default:
 				if unanswered != nil {
@@ -123,7 +123,7 @@ func spoof(n *Node, _ float64) tactic {
 		},
 		pass: func(control *frame.Control) bool {
 			if status, ok := control.Message.(*frame.Status); ok && !n.owns(status.Flow) {
-				*control = *frame.NewControl(n.identity, everything(status.Round))
+				*control = *n.format.NewControl(n.identity, everything(status.Round))
 			}
 			return true
 		},
@@ -152,7 +152,7 @@ func boast(n *Node, _ float64) tactic {
 		for _, node := range claimed {
 			advert.Heard = append(advert.Heard, frame.Hearing{From: node, Whole: 255, Headers: 255})
 		}
-		*control = *frame.NewControl(n.identity, advert)
+		*control = *n.format.NewControl(n.identity, advert)
 		return true
 	}}
 }

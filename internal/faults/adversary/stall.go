@@ -44,7 +44,7 @@ func starve(n *Node, _ float64) tactic {
 			return
 		}
 		part := &frame.Part{Serial: n.nextSerial(), Count: 1, Tree: frame.Tree{{Node: victim}, {Node: self, Parent: 1}}, Chunk: make([]byte, n.format.ListRoom(1, 900))}
-		n.injectControl(frame.NewControl(n.identity, part))
+		n.injectControl(n.format.NewControl(n.identity, part))
 		flows++
 		spec := frame.Flow{Nonce: frame.NewNonce(n.start, flows<<8, [8]byte{}), Sources: []frame.NodeID{self}, Receivers: []frame.NodeID{victim}}
 		n.courier.Post(&frame.Plan{Flow: spec, Epoch: 1, Lanes: []frame.Tree{{{Node: self}}}}, frame.Tree{{Node: victim}})
@@ -77,7 +77,7 @@ func (n *Node) rewritingAcks(lie func(frame.Round) *frame.Ack) tactic {
 			round.Generation = 0
 			part := control.Message.(*frame.Part)
 			part.Chunk = frame.MarshalNotice(lie(round))
-			*control = *frame.NewControl(n.identity, part)
+			*control = *n.format.NewControl(n.identity, part)
 		}
 		return true
 	}}

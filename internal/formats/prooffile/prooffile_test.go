@@ -50,7 +50,7 @@ func TestSampleHoldsUntilAnyByteChanges(t *testing.T) {
 func TestBadFilesSayWhy(t *testing.T) {
 	for file, want := range map[string]string{
 		"":                                    "not an awdog proof",
-		"awdog proof 2\nxyz":                  "version 2, and this awdog reads up to version 1",
+		"awdog proof 3\nxyz":                  "version 3, and this awdog reads up to version 2",
 		"awdog proof 1\r\nxyz":                "as binary",
 		"awdog proof 1\n\xff\xff\x18\x00\x00": "damaged", // another kind of notice
 	} {

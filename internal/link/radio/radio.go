@@ -22,6 +22,9 @@ const MinMTU = frame.Size + 48
 
 // Link sends and receives frames. It is safe for concurrent use.
 type Link struct {
+	// DropDamaged, if set before the first Receive, makes that skip frames with a wrong FCS.
+	DropDamaged bool
+
 	name   string
 	rate   wifi.Rate
 	socket io.ReadWriteCloser // one packet a call
@@ -75,6 +78,9 @@ func (l *Link) Receive(buffer []byte) (n int, err error) {
 		heard, err := l.next()
 		if err != nil {
 			return 0, err
+		}
+		if l.DropDamaged && heard.Check == wifi.Bad {
+			continue
 		}
 		// The kernel shows each injected frame again once the card has sent it.
 		if wire, _ := heard.Wire(); wire != nil && len(wire) <= len(buffer) && !heard.From(l.address) {

@@ -24,11 +24,15 @@ type Control struct {
 	// Via is the node that put the frame on the air. It differs from Signer when a
 	// Part or an Advert is passed on, is not signed, and only ever prompts a receipt.
 	Via NodeID
+
+	// version2 is signed. Otherwise anybody could pass a flow of version 2 to a receiver
+	// of version 1, which would hand over the ciphertext.
+	version2 bool
 }
 
 // NewControl signs a message.
-func NewControl(signer Identity, message Message) *Control {
-	control := &Control{Signer: signer.ID, Message: message, Via: signer.ID}
+func (f *Format) NewControl(signer Identity, message Message) *Control {
+	control := &Control{Signer: signer.ID, Message: message, Via: signer.ID, version2: f.version2}
 	s := newScratch()
 	defer s.release()
 	control.Signature = signer.sign(control.signedBytes(s))
@@ -126,7 +130,7 @@ func (f *Control) compactLayout(c *codec) {
 	number(c, &k, 1)
 	c.node(&f.Signer)
 	if k ^= version2Kind; c.reading {
-		f.Message, f.Via = newMessage(k), f.Signer
+		f.Message, f.Via, f.version2 = newMessage(k), f.Signer, true
 	}
 	if c.require(f.Message != nil); f.Message != nil {
 		f.Message.layout(c)
@@ -149,8 +153,11 @@ func (f *Control) layout(c *codec) {
 }
 
 func (f *Control) signedLayout(c *codec) {
-	// What is signed is the same under both versions, so that a message needs no format.
-	c.constant(1)
+	if f.version2 {
+		c.constant(2)
+	} else {
+		c.constant(1)
+	}
 	var k kind
 	if !c.reading {
 		k = f.Message.messageKind()

@@ -100,7 +100,7 @@ func TestEverythingReadsBackAsItWasSent(t *testing.T) {
 			t.Errorf("%+v: the data frame changed", options)
 		}
 		for _, message := range messages() {
-			wire := f.EncodeControl(frame.NewControl(signer, message))
+			wire := f.EncodeControl(f.NewControl(signer, message))
 			if err := f.Parse(&heard, wire); err != nil || heard.Class != frame.ControlFrame || !heard.Control.Authentic(roster) || !reflect.DeepEqual(heard.Control.Message, message) {
 				t.Errorf("%+v: %T came back as %+v, %v", options, message, heard.Control, err)
 			}
@@ -119,7 +119,7 @@ func TestNoticesFitInPartsOnAnyTree(t *testing.T) {
 			for _, tree := range []frame.Tree{longest[:1], longest} {
 				var joined []byte
 				for _, part := range f.Split(notice, tree, 5) {
-					wire := f.EncodeControl(frame.NewControl(signer, part))
+					wire := f.EncodeControl(f.NewControl(signer, part))
 					control, err := f.DecodeControl(wire)
 					if err != nil || len(wire) >= frame.Size {
 						t.Fatalf("%+v: a part of %T has %d bytes: %v", options, notice, len(wire), err)
@@ -148,7 +148,7 @@ func TestHeadersSurviveTheirStatedErrorRate(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, ber := range []float64{0.01, 0.05, 0.1} {
 		f := format(t, frame.Options{HeaderBER: ber})
-		d, poll := mixed(f), frame.NewControl(signer, messages()[0])
+		d, poll := mixed(f), f.NewControl(signer, messages()[0])
 		var headers, controls, sampled, wrong int
 		for range trials {
 			data, control := f.Encode(d), f.EncodeControl(poll)
@@ -207,7 +207,7 @@ func samples(t testing.TB) (lines []string) {
 	strong := format(t, frame.Options{HeaderBER: 0.1, Parity: 8, Delta: 2, DeltaSample: 20})
 	add("strong-data", strong.Encode(mixed(strong)))
 	for _, message := range messages() {
-		add(fmt.Sprintf("%T", message), f.EncodeControl(frame.NewControl(signer, message)))
+		add(fmt.Sprintf("%T", message), f.EncodeControl(f.NewControl(signer, message)))
 	}
 	short := mixed(f)
 	short.Packet = short.Packet[:4]

@@ -8,6 +8,7 @@ type Hello struct {
 	Start, Count uint32 // the signer's starts, and its hellos since
 	Probes       uint32 // that it has sent before this, so that a listener knows how many it missed
 	Adverts      uint32 // a checksum of which adverts it has, so that neighbours repeat them only if theirs differs
+	Format       Checksum
 	RoundTrips   []RoundTrip
 }
 
@@ -26,6 +27,7 @@ func (h *Hello) layout(c *codec) {
 	number(c, &h.Count, 4)
 	number(c, &h.Probes, 4)
 	number(c, &h.Adverts, 4)
+	c.bytes(h.Format[:])
 	list(c, &h.RoundTrips, MaxRoundTrips, func(r *RoundTrip) {
 		c.node(&r.To)
 		number(c, &r.Count, 4)

@@ -14,44 +14,44 @@ var usualFormats = sync.OnceValue(func() (formats [len(usualOptions)]*Format) {
 
 // Dialect is a format in which a node has signed a frame.
 type Dialect struct {
-	Signer NodeID
-	// Options has a Size only if the frame shows it, which a control frame does not.
+	Signer  NodeID
 	Options Options
 }
 
-// Identify tries the usual formats on a frame that a mesh's own cannot read. It knows no lean
-// mix, which takes a plan, and no frame whose first byte is damaged.
+// Identify tries the usual formats on a frame that a mesh's own cannot read. It knows no lean mix, which takes a plan.
 func Identify(wire []byte, roster Roster) (Dialect, bool) {
-	if len(wire) == 0 || len(wire) > Size || wire[0]&leanMix != 0 {
-		return Dialect{}, false
-	}
-	for i, options := range usualOptions {
-		format := usualFormats()[i]
-		if options.Version == 2 && len(wire) != Size && wire[0] == format.fullFrameStart() {
-			var err error
-			if format, err = NewFormat(Options{Version: 2, Size: len(wire), HeaderBER: options.HeaderBER}); err != nil {
-				continue
-			}
-		}
+	for i, format := range usualFormats() {
 		var heard Heard
 		if format.Parse(&heard, wire) != nil {
 			continue
 		}
 		if heard.Class == ControlFrame && heard.Control.Authentic(roster) {
-			return Dialect{heard.Control.Signer, options}, true
+			return Dialect{heard.Control.Signer, usualOptions[i]}, true
+		}
+		if format.lean && heard.Class == DataFrame {
+			continue
 		}
 		if heard.Class != ControlFrame && heard.Header.Authentic(roster) {
-			options.Size = len(wire)
-			return Dialect{heard.Header.Sender, options}, true
+			return Dialect{heard.Header.Sender, usualOptions[i]}, true
 		}
 	}
 	return Dialect{}, false
 }
 
-// fullFrameStart returns the first byte of those frames of version 2 that always have the full size.
-func (f *Format) fullFrameStart() byte {
-	if f.lean {
-		return version2Kind | byte(kindData)
+// Checksum is short for all of a format's options.
+type Checksum [2]byte
+
+// Checksum returns what a hello says of the format. Control frames can be read
+// across some formats, so without it two nodes could link, and pass no data.
+func (f *Format) Checksum() Checksum {
+	width := 0
+	if !f.lean {
+		width = f.inner.Width
 	}
-	return 2
+	var c codec
+	for _, field := range []int{f.size, width, f.packetCode.Parity, f.delta, f.hashed} {
+		number(&c, &field, 2)
+	}
+	sum := hash("awdog format", c.buf)
+	return Checksum(sum[:])
 }

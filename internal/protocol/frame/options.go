@@ -66,16 +66,15 @@ func (o Options) validate() error {
 	return nil
 }
 
-// Settings returns the version, and the size and the header's code unless they are the default, as a roster has them.
-func (o Options) Settings() string {
-	text := fmt.Sprintf("version: %d", max(o.Version, 1))
-	if o.Size != 0 && o.Size != Size {
-		text += fmt.Sprintf(", frame_size: %d", o.Size)
+// Family returns in words the options that decide whether a control frame can be read.
+func (o Options) Family() string {
+	switch {
+	case o.Version < 2:
+		return "version 1"
+	case o.lean():
+		return "version 2"
 	}
-	if o.Version >= 2 && o.HeaderBER > 0 {
-		text += fmt.Sprintf(", header_ber: %v", o.HeaderBER)
-	}
-	return text
+	return fmt.Sprintf("version 2 with header_ber %v", headerBERs[o.innerWidth()-1])
 }
 
 // lean reports whether frames go without a code, since no damaged one will be heard.

@@ -70,7 +70,7 @@ func TestANoticeHasOneSpelling(t *testing.T) {
 
 func TestFramesThatBreakARuleAreRefused(t *testing.T) {
 	f := format(t, frame.Options{})
-	control := func(message frame.Message) []byte { return f.EncodeControl(frame.NewControl(signer, message)) }
+	control := func(message frame.Message) []byte { return f.EncodeControl(f.NewControl(signer, message)) }
 	uncited := mixed(f)
 	uncited.Inputs[0].Coefficient = 0
 	for name, x := range map[string]struct {
@@ -93,7 +93,7 @@ func TestFramesThatBreakARuleAreRefused(t *testing.T) {
 func TestAControlFrameOfAnyOtherLengthIsRefused(t *testing.T) {
 	for _, options := range formats {
 		f := format(t, options)
-		poll := frame.NewControl(signer, &frame.Poll{})
+		poll := f.NewControl(signer, &frame.Poll{})
 		wire, weak := f.EncodeControl(poll), format(t, frame.Options{}).EncodeControl(poll)
 		if f.Parse(new(frame.Heard), append(wire, 0)) == nil || len(weak) < len(wire) && f.Parse(new(frame.Heard), weak) == nil {
 			t.Errorf("%+v: a byte too many was taken, or a weaker code", options)
@@ -108,7 +108,7 @@ func TestAControlFrameOfAnyOtherLengthIsRefused(t *testing.T) {
 
 func TestRepairedDamageToAControlFrameShows(t *testing.T) {
 	f := format(t, frame.Options{})
-	wire := f.EncodeControl(frame.NewControl(signer, &frame.Poll{}))
+	wire := f.EncodeControl(f.NewControl(signer, &frame.Poll{}))
 	for _, undamaged := range []bool{true, false} {
 		var heard frame.Heard
 		if err := f.Parse(&heard, wire); err != nil || heard.Undamaged() != undamaged {

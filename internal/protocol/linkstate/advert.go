@@ -104,7 +104,7 @@ func (t *Table) review(now time.Duration) {
 	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
 		t.issued++
 		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
-		t.store(now, frame.NewControl(t.Identity, advert), advert)
+		t.store(now, t.Format.NewControl(t.Identity, advert), advert)
 	}
 	if t.Format.Version2() && !t.outOfStep {
 		return

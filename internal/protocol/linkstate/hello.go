@@ -30,7 +30,7 @@ type greeter struct {
 func (t *Table) hello(now time.Duration) []byte {
 	roundTrips := t.roundTrips(now)
 	hello := &frame.Hello{
-		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum,
+		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum, Format: t.Format.Checksum(),
 		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
 	}
 	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && (since >= eagerSpacing || t.probes == 0 && t.sent > 2) {
@@ -40,7 +40,7 @@ func (t *Table) hello(now time.Duration) []byte {
 		binary.BigEndian.PutUint32(packet, t.sent)
 		t.follower = t.probe(t.probes, packet)
 	}
-	return t.Format.EncodeControl(frame.NewControl(t.Identity, hello))
+	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))
 }
 
 // TakeHello counts a hello.
@@ -55,6 +55,11 @@ func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.He
 	}
 	if !control.Authentic(t.Roster) {
 		t.noteStranger(control.Signer)
+		return
+	}
+	// No data would cross such a link.
+	if hello.Format != t.Format.Checksum() {
+		t.noteMisfit(control.Signer)
 		return
 	}
 	m := t.count(now, control.Signer, number, heard.Undamaged())

@@ -65,6 +65,7 @@ type Table struct {
 	settledAt, ownSettledAt time.Duration
 	changes                 []Change
 	strangers               []frame.NodeID // for Trouble
+	misfits                 []frame.NodeID
 
 	beaconer
 	greeter

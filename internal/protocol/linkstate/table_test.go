@@ -157,7 +157,7 @@ func TestALiarChangesOnlyItsOwnLinksIn(t *testing.T) {
 		boast.Heard = append(boast.Heard, frame.Hearing{From: node, Whole: 255, Headers: 255})
 	}
 	for signer := range frame.NodeID(6) {
-		w.hear(0, liar.Format.EncodeControl(frame.NewControl(frame.Identity{ID: signer, Key: liar.Identity.Key}, boast)))
+		w.hear(0, liar.Format.EncodeControl(liar.Format.NewControl(frame.Identity{ID: signer, Key: liar.Identity.Key}, boast)))
 	}
 	for from := range frame.NodeID(6) {
 		for to := range frame.NodeID(6) {
@@ -199,7 +199,7 @@ func TestAMemberThatKeepsRestartingIsSoonNoNews(t *testing.T) {
 	victim.Changes()
 	for i := range uint32(300) {
 		advert := &frame.Advert{Start: 2 + i, Heard: []frame.Hearing{{From: 1, Whole: 255, Headers: 255}}[:i%2]}
-		w.hear(1, liar.Format.EncodeControl(frame.NewControl(liar.Identity, advert)))
+		w.hear(1, liar.Format.EncodeControl(liar.Format.NewControl(liar.Identity, advert)))
 		w.now += 100 * time.Millisecond
 	}
 	changes := slices.DeleteFunc(victim.Changes(), func(c Change) bool { return c.Kind == Redrawn })

@@ -17,6 +17,8 @@ const maxStrangers = 16
 type Trouble struct {
 	// Strangers are the IDs in probes that the roster did not bear out, since the last call.
 	Strangers []frame.NodeID
+	// Misfits are the nodes whose hellos named another frame format, since the last call.
+	Misfits []frame.NodeID
 	// Heard is how many nodes' probes arrive and are authentic.
 	Heard int
 	// Deaf are those of them whose adverts do not list this node.
@@ -32,6 +34,12 @@ func (t *Table) noteStranger(id frame.NodeID) {
 	}
 }
 
+func (t *Table) noteMisfit(id frame.NodeID) {
+	if !slices.Contains(t.misfits, id) {
+		t.misfits = append(t.misfits, id)
+	}
+}
+
 // noteOwnID tells another node that uses this one's ID from an echo of its own probe.
 func (t *Table) noteOwnID(authentic func(frame.Roster) bool) {
 	if !slices.Contains(t.strangers, t.Identity.ID) && !authentic(t.Roster) {
@@ -41,8 +49,8 @@ func (t *Table) noteOwnID(authentic func(frame.Roster) bool) {
 
 // Trouble returns how things stand. A link that is just coming up looks the same for a few probes.
 func (t *Table) Trouble(now time.Duration) Trouble {
-	trouble := Trouble{Strangers: slices.Sorted(slices.Values(t.strangers))}
-	t.strangers = t.strangers[:0]
+	trouble := Trouble{Strangers: slices.Sorted(slices.Values(t.strangers)), Misfits: slices.Sorted(slices.Values(t.misfits))}
+	t.strangers, t.misfits = t.strangers[:0], t.misfits[:0]
 	for _, node := range slices.Sorted(maps.Keys(t.meters)) {
 		m := t.meters[node]
 		if t.silent(now, m) {

@@ -120,7 +120,7 @@ func (n *Node) NewSecret() (secret [32]byte) {
 
 // Encode signs a message, and returns its frame.
 func (n *Node) Encode(message frame.Message) []byte {
-	return n.Format.EncodeControl(frame.NewControl(n.Identity, message))
+	return n.Format.EncodeControl(n.Format.NewControl(n.Identity, message))
 }
 
 // RouteAround returns a route for a notice that passes neither the relay nor any convicted node.

@@ -113,7 +113,7 @@ func (c *Courier) Answer(asker frame.NodeID, notice frame.Notice, tree frame.Tre
 	for _, part := range c.Format.Split(notice, tree, c.Serial) {
 		c.Serial++
 		if c.makeRoom(payer) {
-			c.enqueue(payer, *frame.NewControl(c.Identity, part), part, children)
+			c.enqueue(payer, *c.Format.NewControl(c.Identity, part), part, children)
 		}
 	}
 }
@@ -215,7 +215,7 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	c.receipted = len(c.owed) > 0 && (next == nil || !c.receipted)
 	if c.receipted {
 		count := min(len(c.owed), c.Format.ListRoom(10, frame.MaxReceipts))
-		wire := c.Format.EncodeControl(frame.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
+		wire := c.Format.EncodeControl(c.Format.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
 		c.owed = slices.Delete(c.owed, 0, count)
 		return wire
 	}

@@ -117,7 +117,7 @@ func TestAChildThatNeverSignsGetsASmallShareOfTheAir(t *testing.T) {
 	c.Slot, c.ReplyTime = slot, replyIn(8*slot)
 	for serial := range uint64(64) {
 		part := &frame.Part{Serial: serial, Count: 1, Tree: toTheEnd, Chunk: make([]byte, 900)}
-		c.TakePart(frame.NewControl(l.couriers[0].Identity, part), part)
+		c.TakePart(format.NewControl(l.couriers[0].Identity, part), part)
 	}
 	sent, now := 0, time.Duration(0)
 	for ; now < slots*slot; now = max(now, c.Wake()) {
@@ -149,7 +149,7 @@ func TestAReceiptInAnotherNodesNameStopsNothing(t *testing.T) {
 	l := newLine(1)
 	l.couriers[0].Post(&frame.Request{}, toTheEnd)
 	impostor := frame.Identity{ID: 1, Key: l.couriers[2].Identity.Key}
-	l.hear(0, format.EncodeControl(frame.NewControl(impostor, &frame.Receipt{Parts: []frame.PartID{{}}})))
+	l.hear(0, format.EncodeControl(format.NewControl(impostor, &frame.Receipt{Parts: []frame.PartID{{}}})))
 	if l.run(); len(l.arrived[2]) != 1 {
 		t.Errorf("arrived %v", l.arrived)
 	}
@@ -158,7 +158,7 @@ func TestAReceiptInAnotherNodesNameStopsNothing(t *testing.T) {
 func TestAPartInAnotherNodesNameIsNotTaken(t *testing.T) {
 	l := newLine(1)
 	impostor := frame.Identity{ID: 0, Key: l.couriers[2].Identity.Key}
-	l.hear(1, format.EncodeControl(frame.NewControl(impostor, format.Split(&frame.Request{}, toTheEnd, 0)[0])))
+	l.hear(1, format.EncodeControl(format.NewControl(impostor, format.Split(&frame.Request{}, toTheEnd, 0)[0])))
 	if len(l.arrived[1]) > 0 || l.couriers[1].Wake() != reliable.Never {
 		t.Error("it was taken, or will be signed for")
 	}
@@ -167,7 +167,7 @@ func TestAPartInAnotherNodesNameIsNotTaken(t *testing.T) {
 func TestOneOriginFillsOnlyItsOwnShareOfARelay(t *testing.T) {
 	l := newLine(1)
 	for serial := range uint64(300) {
-		l.hear(1, format.EncodeControl(frame.NewControl(l.couriers[0].Identity, format.Split(&frame.Request{}, toTheEnd, serial)[0])))
+		l.hear(1, format.EncodeControl(format.NewControl(l.couriers[0].Identity, format.Split(&frame.Request{}, toTheEnd, serial)[0])))
 	}
 	if len(l.arrived[1]) != 256 {
 		t.Errorf("the relay took %d parts", len(l.arrived[1]))
@@ -206,7 +206,7 @@ func (l *line) clog() *reliable.Courier {
 
 func (l *line) pass(serial uint64, tree frame.Tree) {
 	part := &frame.Part{Serial: serial, Count: 1, Tree: tree}
-	l.couriers[1].TakePart(frame.NewControl(l.couriers[0].Identity, part), part)
+	l.couriers[1].TakePart(format.NewControl(l.couriers[0].Identity, part), part)
 }
 
 func TestRepeatsForASilentChildKeepOutNoPartForAnother(t *testing.T) {

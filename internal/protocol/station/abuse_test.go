@@ -61,7 +61,7 @@ func TestAnswersToAHostileLeadCrowdOutNoOtherNotice(t *testing.T) {
 			net.post(e, plan, frame.Tree{{Node: b}, {Node: d, Parent: 1}})
 			// This needs no relay's share of the air, as if e had a second radio next to d.
 			for _, part := range format.Split(plan, frame.Tree{{Node: d}}, uint64(turn)) {
-				net.hear(d, format.EncodeControl(frame.NewControl(identities[e], part)))
+				net.hear(d, format.EncodeControl(format.NewControl(identities[e], part)))
 			}
 		})
 	}
@@ -71,7 +71,7 @@ func TestReceiptsForAReplayedPartLeaveRoomForData(t *testing.T) {
 	net := newAir(t, "a-b b-d b-e", trust.Full)
 	net.mute(e)
 	part := format.Split(&frame.Request{}, frame.Tree{{Node: b}}, 0)[0]
-	wire := format.EncodeControl(frame.NewControl(identities[e], part))
+	wire := format.EncodeControl(format.NewControl(identities[e], part))
 	net.beset("one part again and again", func(int) { net.broadcast(e, wire) })
 }
 

@@ -41,7 +41,7 @@ func (a *air) speakAs(signer frame.Identity, message frame.Message) {
 }
 
 func control(signer frame.Identity, message frame.Message) []byte {
-	return format.EncodeControl(frame.NewControl(signer, message))
+	return format.EncodeControl(format.NewControl(signer, message))
 }
 
 // post does the same for a notice. Its serials are of a start that no station has.

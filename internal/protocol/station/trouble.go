@@ -16,7 +16,7 @@ const maxGuesses = 32
 // It is counted for the operator, and the station never acts on it.
 type Trouble struct {
 	linkstate.Trouble
-	// Unreadable counts the frames, since the last call, that may be data frames and do not
+	// Unreadable counts the frames, since the last call, that may be ours and do not
 	// parse. They are either of another frame format, or badly damaged.
 	Unreadable int
 	// Dialects are the other formats in which nodes of the roster have signed frames since then.
@@ -40,8 +40,9 @@ func (s *Station) Trouble(now time.Duration) Trouble {
 }
 
 func (s *Station) noteUnreadable(wire []byte) {
-	u, format := &s.unreadable, s.node.Format
-	if format.Lean() || len(wire) == format.Size() || len(wire) == frame.Size {
+	u := &s.unreadable
+	// Version 2 sends few full frames, so there any length counts.
+	if s.node.Format.Version2() || len(wire) == frame.Size {
 		u.frames++
 	}
 	if u.guesses == maxGuesses {

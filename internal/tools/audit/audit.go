@@ -253,7 +253,7 @@ func (a *audit) warnOfFormats() {
 		return
 	}
 	for _, other := range a.formats.listeners[1:] {
-		a.warn("some frames are not in the roster's format (%s), and were read in another (%s)", a.Roster.Frames.Settings(), other.options.Settings())
+		a.warn("some frames are not in the roster's format (%s), and were read in another (%s)", a.Roster.Frames.Family(), other.options.Family())
 	}
 }
 

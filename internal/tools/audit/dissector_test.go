@@ -67,7 +67,7 @@ func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 		spec := demo("mast:bit")
 		spec.Frames, spec.Flows[0].Size, spec.Linger = options, 5000, true
 		s, format := newStage(), must(frame.NewFormat(options))
-		advert := frame.NewControl(s.nodes[0], &frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}})
+		advert := format.NewControl(s.nodes[0], &frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}})
 		wires := slices.Concat(record(t, spec).wires, [][]byte{format.EncodeControl(advert)})
 		rows := dissect(t, captureOf(wires...), options, fields...)
 		if len(rows) != len(wires) {
@@ -91,7 +91,7 @@ func TestDissectorNamesAcksTracesAndEchoes(t *testing.T) {
 		"Stall or trace flow 0000000000000009 generation 5 lane 2||0x0003|": &frame.Stall{Round: round, Lane: 2, Manifests: 1, Packets: 3},
 		"Echo flow 0000000000000009|||010000000000000203000004":             &frame.Echo{Flow: round.Flow, Token: [12]byte{0: 1, 7: 2, 8: 3, 11: 4}},
 	} {
-		part := frame.NewControl(s.nodes[0], &frame.Part{Count: 1, Chunk: frame.MarshalNotice(notice)})
+		part := format.NewControl(s.nodes[0], &frame.Part{Count: 1, Chunk: frame.MarshalNotice(notice)})
 		row := dissect(t, captureOf(format.EncodeControl(part)), frame.Options{}, "_ws.col.Info", "awdog.ack.refusal", "awdog.stall.packets", "awdog.echo.token")[0]
 		if got := strings.Join(row, "|"); got != "Part from 0 1/1 "+want {
 			t.Errorf("got %s, want %s", got, want)

@@ -31,7 +31,9 @@ func (f *formats) add(options frame.Options) error {
 	if err != nil {
 		return err
 	}
-	alike := func(l listener) bool { return l.format.Version2() == format.Version2() && l.format.Lean() == format.Lean() }
+	alike := func(l listener) bool {
+		return l.format.Version2() == format.Version2() && l.format.Lean() == format.Lean()
+	}
 	if slices.ContainsFunc(f.listeners, alike) {
 		return nil
 	}

@@ -72,7 +72,7 @@ func (s *stage) covered(input *frame.Data) *frame.Data {
 
 func (s *stage) post(origin int, notice frame.Notice) (wires [][]byte) {
 	for _, part := range s.Split(notice, frame.Tree{{Node: 9}}, s.serial) {
-		wire := s.EncodeControl(frame.NewControl(s.nodes[origin], part))
+		wire := s.EncodeControl(s.NewControl(s.nodes[origin], part))
 		s.serial, wires = s.serial+1, append(wires, wire, wire) // as a hop repeats it
 	}
 	return wires
@@ -115,7 +115,7 @@ func TestOverheardNotices(t *testing.T) {
 
 func TestProbesAndAdverts(t *testing.T) {
 	s := newStage()
-	advert := frame.NewControl(s.nodes[relay], &frame.Advert{Start: 7, Heard: []frame.Hearing{{From: source, Whole: 200}}})
+	advert := s.NewControl(s.nodes[relay], &frame.Advert{Start: 7, Heard: []frame.Hearing{{From: source, Whole: 200}}})
 	r := s.hear(t, s.Encode(s.original(source, 0)), s.EncodeControl(advert))
 	if r.Awdog != (audit.Traffic{Frames: 2, Probes: 1, Control: 1}) || len(r.Nodes) != 2 || len(r.Warnings) > 0 {
 		t.Errorf("%+v", r)
