@@ -9,7 +9,6 @@ import (
 	"example.com/awdog/internal/node/inbox"
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
-	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -54,7 +53,7 @@ func (n *Node) deliver(piece event.Delivered) {
 	in := n.incoming[piece.Flow]
 	if in == nil {
 		// The station hands over no more than two windows beyond what is confirmed.
-		in = &incoming{node: n, id: piece.Flow, from: piece.Source, pieces: make(chan event.Delivered, 2*forward.Window+1)}
+		in = &incoming{node: n, id: piece.Flow, from: piece.Source, pieces: make(chan event.Delivered, 2*frame.MaxWindow+1)}
 		in.ctx, in.end = context.WithCancelCause(n.ctx)
 		n.incoming[in.id] = in
 		from := n.members.Name(in.from)
@@ -122,8 +121,8 @@ func (n *Node) receive(in *incoming, from string) {
 
 func (n *Node) accept(ctx context.Context, label envelope.Envelope, transfer Transfer) error {
 	switch {
-	case label.Kind == envelope.Datagrams:
-		return n.deliverStream(transfer)
+	case label.Kind != envelope.File:
+		return n.deliverStream(label, transfer)
 	case n.config.Receive != nil:
 		return n.config.Receive(ctx, transfer)
 	case n.inbox == nil:

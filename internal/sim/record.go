@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
 )
 
 func (r *run) name(node frame.NodeID) string { return r.Mesh.Names[node] }
@@ -44,8 +45,10 @@ func (r *run) isRelayed(t transmission) bool {
 	if r.format.Parse(&sent, t.wire) != nil || int(sent.Header.Sender) != t.sender.index {
 		return false
 	}
-	transfer, _ := r.transfer(sent.Header.Flow)
-	return transfer != nil && (len(sent.Header.Inputs) > 0 || !slices.Contains(transfer.spec.Sources, sent.Header.Sender))
+	return slices.ContainsFunc(t.sender.station.Flows(), func(flow station.Summary) bool {
+		spec := &flow.Plan.Flow
+		return sent.Expand(spec.Context()) && (len(sent.Header.Inputs) > 0 || !slices.Contains(spec.Sources, sent.Header.Sender))
+	})
 }
 
 func (r *run) record(n *node, e event.Event) error {
@@ -54,6 +57,13 @@ func (r *run) record(n *node, e event.Event) error {
 		n.station.Confirm(r.now, e.Flow)
 		if t, _ := r.transfer(e.Flow); t != nil {
 			return t.deliver(n.index, e)
+		}
+		r.deliverToStream(n.index, e)
+	case event.Expired:
+		for _, s := range r.streams {
+			if s.name() == e.Stream {
+				s.expired += e.Datagrams
+			}
 		}
 	case event.Planned:
 		r.recordPlan(e)
@@ -91,6 +101,12 @@ func (r *run) recordVerdict(list *[]Verdict, holder *node, relay frame.NodeID, v
 
 func (r *run) recordPlan(e event.Planned) {
 	_, flow := r.transfer(e.Plan.Flow.ID())
+	// The streams are numbered on from the flows.
+	for i, s := range r.streams {
+		if spec := s.spec(); flow < 0 && slices.Equal(spec.Sources, e.Plan.Flow.Sources) && slices.Equal(spec.Receivers, e.Plan.Flow.Receivers) {
+			flow = len(r.transfers) + i
+		}
+	}
 	plan := Plan{Flow: flow, Seconds: r.elapsed().Seconds(), Cause: string(e.Cause), Mode: e.Plan.Mode.String(), Beside: []string{}}
 	for _, lane := range r.links.graph.Lanes(e.Plan) {
 		for _, node := range e.Plan.Flow.Sources {
@@ -117,7 +133,7 @@ func (r *run) recordPlan(e event.Planned) {
 func (r *run) finish() *Result {
 	result := &r.result
 	result.Version, result.Seed, result.Defence, result.Noise = ResultVersion, r.Seed, r.Defence.String(), r.Noise.String()
-	result.Medium = r.Medium.String()
+	result.Medium, result.Frames = r.Medium.String(), max(r.Frames.Version, 1)
 	if r.Medium == Shared {
 		result.Bitrate = int64(r.Bitrate)
 	}
@@ -132,6 +148,9 @@ func (r *run) finish() *Result {
 	result.Watched = len(result.Watches)
 	for flow, t := range r.transfers {
 		r.describeTransfer(flow, t)
+	}
+	for _, s := range r.streams {
+		r.describeStream(s)
 	}
 	result.Intact = result.Reason == ""
 	return new(*result) // a pointer into the run would keep every node's frames alive

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/coding/rlnc"
 	"example.com/awdog/internal/protocol/event"
@@ -17,29 +18,41 @@ type sink struct {
 	forwarder *forward.Forwarder
 
 	lane     int
-	next     uint32                       // the first generation not handed over
-	decoded  map[uint32][]event.Delivered // later ones, which wait their turn
-	pending  []piece                      // handed over, and not confirmed by the driver
-	ended    frame.Set                    // sources whose last data was handed over
-	finished frame.Set                    // the same, and confirmed
-	echo     *frame.Echo                  // that the lead has yet to send back
-	failed   bool                         // a seal did not match, under this plan
+	next     uint32             // the first generation not handed over
+	decoded  map[uint32]decoded // later ones, which wait their turn
+	pending  []piece            // handed over, and not confirmed by the driver
+	ended    frame.Set          // sources whose last data was handed over
+	finished frame.Set          // the same, and confirmed
+	echo     *frame.Echo        // that the lead has yet to send back
+	ackAt    time.Duration      // when an acknowledgement that is held back has to go
+	failed   bool               // a seal did not match, under this plan
 	refusal  frame.Refusal
 	decoder  *rlnc.Decoder
+
+	decrypter *decrypter // nil under version 1
+}
+
+// decoded is a generation that has passed its checks.
+type decoded struct {
+	shares  []event.Delivered
+	patient bool // every source lets its acknowledgement wait
 }
 
 type piece struct {
+	patient    bool
 	generation uint32
 	ends       frame.Set // its source, if it is that one's last
 }
 
 func newSink(f *Flow, lane int, seen bool) *sink {
-	s := &sink{node: f.node, flow: f, forwarder: f.Forwarder, lane: lane}
+	s := &sink{node: f.node, flow: f, forwarder: f.Forwarder, lane: lane, ackAt: local.Never}
 	// A flow that the node knew before may be a replay, and must not be delivered twice.
 	if seen {
 		s.refusal = frame.Forgotten
 	}
-	if f.Spec().Nonce.Interactive() {
+	if f.node.Format.Version2() {
+		s.decrypter = newDecrypter(f)
+	} else if f.Spec().Nonce.Interactive() {
 		s.echo = &frame.Echo{Flow: f.Forwarder.ID}
 		f.node.FillSecret(s.echo.Token[:])
 	}
@@ -56,10 +69,15 @@ func (f *Flow) Confirm() {
 	oldest := s.pending[0]
 	s.pending = s.pending[1:]
 	s.finished |= oldest.ends
-	if s.confirmed() > oldest.generation {
-		s.acknowledge()
-		s.decodeAll()
+	if s.confirmed() == oldest.generation {
+		return
 	}
+	if oldest.patient {
+		s.ackAt = min(s.ackAt, s.node.Now+ackDelay)
+	} else {
+		s.acknowledge()
+	}
+	s.decodeAll()
 }
 
 // Refuse ends a flow at its receiver, and tells the lead why.
@@ -98,6 +116,9 @@ func (s *sink) restart() {
 	if s.echo != nil && s.open() {
 		s.flow.tellLead(s.lane, s.echo)
 	}
+	if s.lacksKeys() && s.open() {
+		s.offerKey()
+	}
 }
 
 func (s *sink) takeEcho(echo *frame.Echo) {
@@ -132,6 +153,7 @@ func (s *sink) confirmed() uint32 {
 }
 
 func (s *sink) acknowledge() {
+	s.ackAt = local.Never
 	if !s.planned() {
 		return
 	}
@@ -148,8 +170,11 @@ func (s *sink) decode(g *forward.Generation) {
 	if s.echo != nil {
 		return
 	}
+	if s.lacksKeys() {
+		return
+	}
 	// A receiver that relays for a faster lane must not pile up that lane's data.
-	if g.Index-s.confirmed() >= 2*forward.Window {
+	if g.Index-s.confirmed() >= 2*s.node.Format.Window() {
 		return
 	}
 	shares, sealed := s.solve(g)
@@ -162,11 +187,12 @@ func (s *sink) decode(g *forward.Generation) {
 		return
 	}
 	if s.decoded == nil {
-		s.decoded = make(map[uint32][]event.Delivered)
+		s.decoded = make(map[uint32]decoded)
 	}
-	s.decoded[g.Index] = shares
+	hurried := func(m *frame.Manifest) bool { return m != nil && !m.Patient }
+	s.decoded[g.Index] = decoded{shares, !slices.ContainsFunc(g.Manifests, hurried)}
 	for ; s.has(s.next); s.next++ {
-		for _, share := range s.decoded[s.next] {
+		for _, share := range s.decoded[s.next].shares {
 			s.handOver(share)
 		}
 		delete(s.decoded, s.next)
@@ -179,7 +205,16 @@ func (s *sink) handOver(share event.Delivered) {
 	if s.ended.Has(source) {
 		return
 	}
-	next := piece{generation: s.next}
+	if s.refusal != 0 {
+		return
+	}
+	// The source sealed this, so no other plan would bring anything better.
+	if !s.decrypt(source, &share) {
+		s.lose()
+		s.flow.Refuse(frame.Unwanted)
+		return
+	}
+	next := piece{generation: s.next, patient: s.decoded[s.next].patient}
 	if share.Last {
 		s.ended.Add(source)
 		next.ends.Add(source)
@@ -205,10 +240,23 @@ func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bo
 		}
 		first, _ := g.Columns(i)
 		share := event.Delivered{Flow: s.forwarder.ID, Source: spec.Sources[i], Data: make([]byte, manifest.Length), Last: manifest.Last}
-		if !s.decoder.Solve(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
+		if manifest.Lone != nil {
+			share.Data = slices.Clone(manifest.Lone)
+		} else if !s.unmix(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
 			sealed = false
 		}
 		shares = append(shares, share)
 	}
 	return shares, sealed
+}
+
+// unmix fills a share from the packets that begin at a column, and reports whether the decoder has them all.
+func (s *sink) unmix(share []byte, column int) bool {
+	for piece := range slices.Chunk(share, s.node.Format.Stride(len(share))) {
+		if !s.decoder.Solve(piece, column) {
+			return false
+		}
+		column++
+	}
+	return true
 }

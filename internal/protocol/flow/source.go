@@ -13,10 +13,9 @@ import (
 
 const (
 	// Lanes that keep in step share their frames, so the others wait for one that is behind.
-	// They do so only while it has moved within the hold time, and is within maxLag generations.
+	// They do so only while it has moved within the hold time, and is within one and a half windows.
 	holdSlots = 256
 	minHold   = time.Second
-	maxLag    = forward.Window * 3 / 2
 
 	// A source keeps this much for a lane that has fallen behind. Past it, the others wait again.
 	maxKeptBytes  = 16 << 20
@@ -32,17 +31,24 @@ type source struct {
 
 	index   int      // among the flow's sources
 	first   uint32   // the generation of shares[0]
-	shares  [][]byte // not confirmed by every receiver yet
+	shares  []share  // not confirmed by every receiver yet
 	kept    int      // bytes in them
 	closed  bool     // the last share is among them, or was
 	windows []window // for each lane
 	holdEnd time.Duration
+
+	encrypter *encrypter // nil under version 1
+
+	hops, treeSize  int           // of the longest lane, and of a manifest's route
+	lonesPaidAt     time.Duration // when the air that lone packets have had is within their share
+	maxAge, transit time.Duration
 }
 
 // window is how far a source has got with one lane.
 type window struct {
 	next     uint32 // the first generation with no manifest under this plan
 	released uint32 // the same under any plan
+	prompted uint32 // one past the latest generation whose acknowledgement has to come at once
 	toldEnd  bool   // under this plan
 	size     uint32 // it opens slowly after trouble, so that a bad plan wastes little
 	// movedAt is when the receiver last confirmed something, or had nothing to confirm.
@@ -52,27 +58,10 @@ type window struct {
 func newSource(f *Flow, index int) *source {
 	s := &source{node: f.node, flow: f, forwarder: f.Forwarder, index: index, holdEnd: local.Never}
 	s.windows = slices.Repeat([]window{{size: 1, movedAt: f.node.Now}}, len(f.Spec().Receivers))
+	if f.node.Format.Version2() {
+		s.encrypter = newEncrypter(f)
+	}
 	return s
-}
-
-// Room returns how many bytes the next [Flow.Offer] can have, or 0 if it has to wait.
-func (f *Flow) Room() int {
-	s := f.source
-	if s == nil || s.closed || f.Forwarder.Over() {
-		return 0
-	}
-	if s.kept >= maxKeptBytes || len(s.shares) >= maxKeptShares {
-		return 0
-	}
-	furthest := s.first
-	for lane := range s.lanes {
-		furthest = max(furthest, s.confirmed(lane))
-	}
-	if s.end() >= furthest+forward.Window {
-		return 0
-	}
-	_, columns := f.Spec().Columns(s.index)
-	return columns * f.node.Format.PayloadSize()
 }
 
 // Offer hands over this source's share of the next generation, within the Room. The flow keeps data.
@@ -83,7 +72,8 @@ func (f *Flow) Offer(data []byte, last bool) {
 			s.windows[lane].movedAt = f.node.Now
 		}
 	}
-	s.shares, s.closed = append(s.shares, data), last
+	data = s.encrypt(data, last)
+	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), offeredAt: f.node.Now}), last
 	s.kept += len(data)
 	s.release()
 }
@@ -114,7 +104,10 @@ func (s *source) packets(generation uint32) int {
 	if len(s.flow.Spec().Sources) > 1 || generation < s.first || generation >= s.end() {
 		return forward.GenerationSize
 	}
-	return s.forwarder.Packets(len(s.shares[generation-s.first]))
+	if share := s.shares[generation-s.first]; !share.lone {
+		return s.node.Format.Packets(len(share.data))
+	}
+	return 0
 }
 
 func (s *source) holdTime() time.Duration { return max(minHold, s.node.Slots(holdSlots)) }
@@ -131,6 +124,7 @@ func (s *source) holdUntil(lane int) time.Duration {
 
 // restart follows a new plan. A lane that was moving keeps its window.
 func (s *source) restart() {
+	s.countHops()
 	for lane := range s.windows {
 		w := &s.windows[lane]
 		w.next, w.toldEnd = 0, false
@@ -143,7 +137,11 @@ func (s *source) restart() {
 // advanced notes that a lane's receiver has confirmed more generations.
 func (s *source) advanced(lane int, generations uint32) {
 	w := &s.windows[lane]
-	w.size, w.movedAt = min(w.size+min(generations, forward.Window), forward.Window), s.node.Now
+	if newest := s.confirmed(lane); newest > s.first && !s.shares[newest-1-s.first].patient {
+		// One generation that waited out an outage says little about the next.
+		s.transit += (min(s.node.Now-s.shares[newest-1-s.first].offeredAt, s.maxAge) - s.transit) / 4
+	}
+	w.size, w.movedAt = min(w.size+min(generations, s.node.Format.Window()), s.node.Format.Window()), s.node.Now
 }
 
 // release drops the confirmed shares, and starts the generations that the windows allow.
@@ -175,8 +173,8 @@ func (s *source) dropConfirmed() {
 		needed = min(needed, s.confirmed(lane))
 	}
 	for s.first < needed {
-		s.kept -= len(s.shares[0])
-		s.shares[0] = nil
+		s.kept -= len(s.shares[0].data)
+		s.shares[0] = share{}
 		s.first, s.shares = s.first+1, s.shares[1:]
 	}
 }
@@ -194,8 +192,8 @@ func (s *source) mayStart(lane int) bool {
 	}
 	for other := range s.lanes {
 		w := &s.windows[other]
-		behind := w.next <= next && !s.hasWindow(other, next, forward.Window)
-		if until := s.holdUntil(other); behind && s.node.Now < until && next < s.confirmed(other)+maxLag {
+		behind := w.next <= next && !s.hasWindow(other, next, s.node.Format.Window())
+		if until := s.holdUntil(other); behind && s.node.Now < until && next < s.confirmed(other)+s.node.Format.Window()*3/2 {
 			s.holdEnd = min(s.holdEnd, until)
 			return false
 		}
@@ -205,31 +203,50 @@ func (s *source) mayStart(lane int) bool {
 
 // start sends a generation's manifest along every lane whose turn it is.
 func (s *source) start(generation uint32) {
+	var turns []int
+	for lane := range s.lanes {
+		if s.windows[lane].next == generation && s.hasWindow(lane, generation, s.node.Format.Window()) {
+			turns = append(turns, lane)
+		}
+	}
+	share, last := &s.shares[generation-s.first], s.closed && generation == s.end()-1
+	share.patient = share.lone && !last && s.mayBePatient(generation, turns)
 	var lanes []route.Lane
 	afterChange := false
-	for lane := range s.lanes {
+	for _, lane := range turns {
 		w := &s.windows[lane]
-		if w.next != generation || !s.hasWindow(lane, generation, forward.Window) {
-			continue
-		}
-		if s.inFlight(lane) == 0 && s.flow.lead != nil {
+		// The wait for a patient share is no part of the wait for this one.
+		if s.flow.lead != nil && (s.inFlight(lane) == 0 || !share.patient && s.awaitsPatiently(lane)) {
 			s.flow.lead.expectProgress(lane)
 		}
 		// The members may hold packets of it from an earlier plan.
 		afterChange = afterChange || generation < w.released
 		w.next, w.released = generation+1, max(w.released, generation+1)
 		w.toldEnd = s.closed && w.next == s.end()
+		if !share.patient {
+			w.prompted = w.next
+		}
 		lanes = append(lanes, s.forwarder.Lanes[lane])
 	}
-	data, last := s.shares[generation-s.first], s.closed && generation == s.end()-1
-	manifest := &frame.Manifest{
-		Round:  s.forwarder.Round(generation),
-		Length: uint32(len(data)),
-		Last:   last,
-		Seal:   s.flow.Spec().Seal(s.node.Self(), generation, last, data),
+	manifest := &frame.Manifest{Round: s.forwarder.Round(generation), Last: last}
+	if share.lone {
+		manifest.Lone, manifest.Patient = share.data, share.patient
+		s.announceLone(lanes, manifest)
+		return
 	}
+	manifest.Length, manifest.Seal = uint32(len(share.data)), s.flow.Spec().Seal(s.node.Self(), generation, last, share.data)
 	s.forwarder.Describe(manifest, afterChange || s.sharesAfterChange(generation))
 	s.flow.announce(lanes, manifest)
+}
+
+// announceLone spares the members beside the best paths, unless they need the manifest to mix another source's packets.
+func (s *source) announceLone(lanes []route.Lane, manifest *frame.Manifest) {
+	spec := s.flow.Spec()
+	if len(spec.Sources) > 1 {
+		s.flow.announce(lanes, manifest)
+		return
+	}
+	s.flow.announce(lanes, manifest, spec.Receivers...)
 }
 
 // sharesAfterChange reports whether another source may have sent packets of a generation
@@ -238,7 +255,7 @@ func (s *source) sharesAfterChange(generation uint32) bool {
 	if len(s.flow.Spec().Sources) == 1 || s.forwarder.Plan.Epoch == 1 {
 		return false
 	}
-	return slices.ContainsFunc(s.forwarder.Progress, func(p forward.Progress) bool { return generation-p.Resumed < forward.Window })
+	return slices.ContainsFunc(s.forwarder.Progress, func(p forward.Progress) bool { return generation-p.Resumed < s.node.Format.Window() })
 }
 
 // repeatEnd tells the new members of a lane that this source has ended, while other sources go on.
@@ -258,7 +275,11 @@ func (s *source) payloads(generation uint32) iter.Seq2[int, []byte] {
 			return
 		}
 		column, _ := s.flow.Spec().Columns(s.index)
-		for payload := range slices.Chunk(s.shares[generation-s.first], s.node.Format.PayloadSize()) {
+		share := s.shares[generation-s.first]
+		if share.lone {
+			return
+		}
+		for payload := range slices.Chunk(share.data, s.node.Format.Stride(len(share.data))) {
 			if !yield(column, payload) {
 				return
 			}

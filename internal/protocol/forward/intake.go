@@ -16,7 +16,7 @@ type Arrival struct {
 	record *record
 }
 
-// Accept returns a data frame of this flow as an arrival, unless the node has no use for it.
+// Accept returns a data frame as an arrival, unless it is of another flow or the node has no use for it.
 // The caller ends with [Arrival.Release].
 func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 	header := &heard.Header
@@ -25,6 +25,9 @@ func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 	}
 	// Only members may take up the room that a generation has for frames.
 	if !f.HasMember(header.Sender) {
+		return Arrival{}, false
+	}
+	if !heard.Expand(f.Context()) {
 		return Arrival{}, false
 	}
 	id, g := header.ID(), f.Find(header.Generation)
@@ -78,6 +81,7 @@ func (a Arrival) Use() {
 	if g.Flow.Paused {
 		return
 	}
+	g.Flow.yieldTo(&heard.Header)
 	for _, s := range g.senders {
 		switch lane := s.role.Lane; {
 		case lane.Feeds(heard.Sender, self):
@@ -96,6 +100,19 @@ func (a Arrival) Use() {
 	heard.input = input{id: a.id, header: &heard.Header, packet: heard.Packet}
 	if g.admit(&heard.input) {
 		g.keep(a.id, heard)
+	}
+}
+
+// yieldTo makes room for the hop after a child's, if there is one.
+func (f *Forwarder) yieldTo(heard *frame.Header) {
+	const mostSends = 3
+	self, sender := f.node.Self(), heard.Sender
+	for _, r := range f.Roles {
+		hidden := r.Lane.Next(sender)
+		if r.Lane.Covers(sender, self) && hidden != r.Lane.Receiver && f.node.Graph.Link(hidden, self).Control == 0 {
+			f.node.Yield(heard, min(1/f.node.Graph.Link(hidden, r.Lane.Next(hidden)).Data, mostSends))
+			return
+		}
 	}
 }
 

@@ -55,7 +55,7 @@ type childState struct {
 func newSender(g *Generation, r *Role) *sender {
 	s := &sender{node: g.node, generation: g, role: r, children: make([]childState, len(r.children))}
 	// A child may have kept any of the packets from the plan before.
-	if g.Flow.Plan.Epoch > 1 && g.Index-g.Flow.Progress[r.Index].Resumed < Window {
+	if g.Flow.Plan.Epoch > 1 && g.Index-g.Flow.Progress[r.Index].Resumed < g.node.Format.Window() {
 		for i := range s.children {
 			s.children[i].unreported = rlnc.Columns
 		}
@@ -82,7 +82,7 @@ func (s *sender) pending() bool {
 	}
 	// The generation is here for another lane, which is further on.
 	p := s.generation.Flow.Progress[s.role.Index]
-	if p.Done || s.generation.Index-p.Confirmed >= Window {
+	if p.Done || s.generation.Index-p.Confirmed >= s.node.Format.Window() {
 		return false
 	}
 	// A receiver that has gone must not take the air from the others again under each plan.
@@ -97,7 +97,9 @@ func (s *sender) pending() bool {
 }
 
 // sendAt returns when a pending sender next polls or sends.
-func (s *sender) sendAt() time.Duration {
+func (s *sender) sendAt() time.Duration { return max(s.readyAt(), s.node.Yielding.Until()) }
+
+func (s *sender) readyAt() time.Duration {
 	if s.burst > 0 {
 		return 0
 	}
@@ -197,6 +199,10 @@ func (s *sender) burstLength() int {
 	if need == 0 || !s.mixes() {
 		return s.need()
 	}
+	// Hellos meet collisions that a burst is spared, and an answer costs little time here.
+	if s.node.ChannelSlot > 0 {
+		heard = math.Sqrt(heard)
+	}
 	return int(math.Ceil((need - math.Sqrt(need*(1-heard))/2 - 0.25) / heard))
 }
 
@@ -212,7 +218,7 @@ func (s *sender) advance() *frame.Poll {
 		return nil
 	}
 	poll := &frame.Poll{Round: s.generation.Flow.Round(s.generation.Index)}
-	for _, i := range children[:min(len(children), frame.MaxMembers)] {
+	for _, i := range children[:min(len(children), s.node.Format.ListRoom(2, frame.MaxMembers))] {
 		poll.Children = append(poll.Children, s.role.children[i].link.To)
 		s.children[i].polls++
 	}
