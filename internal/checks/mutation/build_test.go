@@ -86,7 +86,7 @@ func buildTests(t *testing.T, overlayFile string) (tests []*test) {
 	}
 	for _, binary := range must(filepath.Glob(filepath.Join(binaries, "*"))) {
 		name, _, _ := strings.Cut(filepath.Base(binary), ".")
-		for function := range strings.FieldsSeq(string(must(exec.Command(binary, "-test.list", "^Test").Output()))) {
+		for function := range strings.FieldsSeq(string(must(exec.Command(binary, "-test.list", *among).Output()))) {
 			tests = append(tests, &test{name: function, binary: binary, dir: filepath.Join(protocol, name)})
 		}
 	}

@@ -2,7 +2,6 @@
 package mutation
 
 import (
-	"bytes"
 	"cmp"
 	"flag"
 	"fmt"
@@ -19,6 +18,7 @@ import (
 var (
 	mutate = flag.Bool("mutate", false, "remove each guard of the protocol in turn")
 	only   = flag.String("guards", "", "remove only the guards whose file, function or condition matches this `regexp`")
+	among  = flag.String("tests", "^Test", "try only the tests that match this `regexp`")
 	exempt = flag.Bool("exempt", false, "remove the exempt guards too, and report those that a test now notices")
 )
 
@@ -33,21 +33,26 @@ type test struct {
 	acted []int // the guards that refused something
 }
 
-// run runs the test without a guard, or with all if that is "".
-func (x *test) run(removed string, limit time.Duration) ([]byte, error) {
-	command := exec.Command(x.binary, "-test.run", "^"+x.name+"$", "-test.failfast", "-test.timeout", limit.String())
-	command.Dir, command.Env = x.dir, append(os.Environ(), "REMOVED_GUARD="+removed)
-	return command.CombinedOutput()
+// run runs the test without a guard, or with all if that is "". The limit is on the processor's
+// time, so that a busy machine is not taken for a hang.
+func (x *test) run(removed string, limit time.Duration) (output []byte, state *os.ProcessState) {
+	limited := fmt.Sprintf(`ulimit -t %.0f && exec "$@"`, limit.Seconds())
+	command := exec.Command("sh", "-c", limited, "sh", x.binary, "-test.run", "^"+x.name+"$", "-test.failfast")
+	command.Dir, command.Env = x.dir, append(os.Environ(), "REMOVED_GUARD="+removed, "GOMAXPROCS=1", "GOGC=400")
+	output, err := command.CombinedOutput()
+	if command.ProcessState == nil {
+		panic(err)
+	}
+	return output, command.ProcessState
 }
 
 // trace notes which guards act in a test. It cannot notice the removal of any other.
 func (x *test) trace(t *testing.T) {
-	began := time.Now()
-	output, err := x.run("", time.Minute)
-	if err != nil {
-		t.Fatalf("%s fails with every guard in force: %v\n%s", x.name, err, output)
+	output, state := x.run("", time.Minute)
+	if !state.Success() {
+		t.Fatalf("%s fails with every guard in force: %v\n%s", x.name, state, output)
 	}
-	x.took = time.Since(began)
+	x.took = state.UserTime() + state.SystemTime()
 	t.Logf("%s takes %v", x.name, x.took.Round(time.Millisecond))
 	for _, match := range regexp.MustCompile(`guard (\d+) acted`).FindAllSubmatch(output, -1) {
 		x.acted = append(x.acted, must(strconv.Atoi(string(match[1]))))
@@ -62,12 +67,10 @@ func firstToFail(tests []*test, guard int) (failed string, tried int) {
 			continue
 		}
 		tried++
-		// The limit is wide, so that a busy machine is not taken for a hang.
-		output, err := x.run(strconv.Itoa(guard), 3*time.Second+10*x.took)
-		if bytes.Contains(output, []byte("panic: test timed out")) {
+		switch _, state := x.run(strconv.Itoa(guard), 2*time.Second+5*x.took); {
+		case !state.Exited():
 			return x.name + ", by hanging,", tried
-		}
-		if err != nil {
+		case !state.Success():
 			return x.name, tried
 		}
 	}

@@ -102,7 +102,8 @@ func editNotice(e *editor, notice frame.Notice, edits int) frame.Notice {
 // fit gives an edited frame the lengths that the format has room for.
 func (x *traitor) fit(d *frame.Data) {
 	d.Packet = append(d.Packet, make([]byte, max(0, x.format.PacketSize()-len(d.Packet)))...)[:x.format.PacketSize()]
-	d.Inputs, d.Hashes = d.Inputs[:min(len(d.Inputs), frame.MaxInputs)], x.format.Hashes(d.Packet)
+	d.Version2 = x.format.Version2()
+	d.Inputs, d.Hashes = d.Inputs[:min(len(d.Inputs), x.format.MaxInputs())], x.format.Hashes(d.Packet)
 }
 
 // signData edits a frame and signs it. Half of the time its fingerprints add up, so that a child takes it.
@@ -140,8 +141,8 @@ func (x *traitor) cited(d *frame.Data) (packets []frame.Packet) {
 func (x *traitor) inputsOf(header *frame.Header) []*frame.Data {
 	x.read()
 	inputs := make([]*frame.Data, len(header.Inputs))
-	for i, citation := range header.Inputs {
-		if at := slices.IndexFunc(x.memory, func(u utterance) bool { return u.id == citation.Frame }); at >= 0 {
+	for i := range header.Inputs {
+		if at := slices.IndexFunc(x.memory, func(u utterance) bool { return u.data != nil && header.Cites(i, u.id) }); at >= 0 {
 			inputs[i] = x.memory[at].data
 		}
 	}
@@ -152,12 +153,15 @@ func (x *traitor) inputsOf(header *frame.Header) []*frame.Data {
 func (x *traitor) someData(e *editor, s subject) *frame.Data {
 	u, heard := x.recall(e.Rand, s)
 	if !heard || u.data == nil {
-		return &frame.Data{Header: frame.Header{Round: x.round(e, x.plan(e))}, Packet: make(frame.Packet, x.format.PacketSize())}
+		blank, plan := &frame.Data{Packet: make(frame.Packet, x.format.PacketSize())}, x.plan(e)
+		x.format.Begin(&blank.Header, x.traitor, frame.Context{Round: x.round(e, plan), Tail: plan.Flow.Context().Tail})
+		return blank
 	}
 	d := u.data.Clone()
 	if s == anything {
 		e.note("a mix of a frame of %d", d.Sender)
-		d.Inputs = []frame.Citation{{Sender: d.Sender, Frame: d.ID(), Coefficient: 1}}
+		d.Inputs = []frame.Citation{{Sender: d.Sender, Coefficient: 1}}
+		d.Cite(0, u.id)
 	}
 	return d
 }
@@ -253,7 +257,13 @@ func (x *traitor) notices(e *editor) []frame.Notice {
 	// This seal is true, which counts if the traitor is a source.
 	last := oneIn(e.Rand, 2)
 	manifest := &frame.Manifest{Round: round, Last: last, Seal: plan.Flow.Seal(x.traitor, round.Generation, last, nil)}
+	if x.format.Version2() && oneIn(e.Rand, 2) {
+		manifest = &frame.Manifest{Round: round, Last: last, Lone: make([]byte, 1+e.IntN(40)), Patient: oneIn(e.Rand, 2)}
+	}
+	// This key is sound, and new at each turn.
+	offer := &frame.KeyOffer{Round: round, Public: [32]byte{9, byte(e.turn), byte(e.turn >> 8)}}
 	return []frame.Notice{
+		offer, &frame.KeyGrant{Round: round, Receiver: e.someone(), Wrapped: frame.WrappedKey{9}},
 		plan, manifest, proof, &frame.Ack{Round: round}, &frame.Stall{Round: round}, &frame.Echo{Flow: round.Flow},
 		&frame.Accusation{Relay: e.someone(), Grounds: frame.Inference}, &frame.Request{Relay: e.someone()},
 		&frame.Challenge{Header: d.Header, Wanted: 1<<frame.MaxInputs - 1}, &frame.Exhibit{Data: *d},
@@ -274,6 +284,9 @@ func (x *traitor) message(e *editor, s subject) frame.Message {
 		return status
 	case "Rumour":
 		return &frame.Rumour{Convicted: []frame.NodeID{e.someone()}}
+	case "Hello":
+		trip := frame.RoundTrip{To: e.someone(), Count: e.Uint32N(100)}
+		return &frame.Hello{Start: firstStart, Count: 1000 + uint32(e.turn), Adverts: e.Uint32(), RoundTrips: []frame.RoundTrip{trip}}
 	case "Advert":
 		advert := &frame.Advert{Start: firstStart + e.Uint32N(2)*uint32(e.turn), Sequence: 1000 + uint32(e.turn)}
 		for _, n := range x.nodes {

@@ -101,12 +101,15 @@ func damaged(random *rand.Rand, wire []byte, bits int) []byte {
 }
 
 // graph returns the true links.
-func (t *trial) graph() route.Graph {
+func (t *trial) graph(format *frame.Format) route.Graph {
 	graph := make(route.Graph, t.nodes)
 	for _, l := range t.links {
 		exact, heard := 1.0, 1.0
 		if l.lossy {
 			exact, heard = lossyExact, lossyHeard
+		}
+		if format.Lean() {
+			heard = exact
 		}
 		graph[l.a] = append(graph[l.a], route.Link{To: l.b, Data: exact, Control: heard})
 		graph[l.b] = append(graph[l.b], route.Link{To: l.a, Data: exact, Control: heard})
@@ -115,7 +118,7 @@ func (t *trial) graph() route.Graph {
 }
 
 func (t *trial) newNodes(format *frame.Format, good verified) (nodes []*node) {
-	graph, roster := t.graph(), roster{keys[:t.nodes], good}
+	graph, roster := t.graph(format), roster{keys[:t.nodes], good}
 	for i, links := range graph {
 		config := station.Config{
 			Identity: identities[i], Roster: roster, Format: format, Rate: rate, Nodes: t.nodes, Start: firstStart,

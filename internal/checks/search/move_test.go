@@ -27,13 +27,14 @@ type subject string
 const (
 	anything subject = "anything"
 	data     subject = "Data"
-	probe    subject = "probe"
+	probe    subject = "probe" // or a hello
 )
 
 // subjects lists more often those that a flow cannot do without.
 var subjects = []subject{
-	anything, data, data, data, probe, "Poll", "Status", "Status", "Receipt", "Rumour", "Advert", "Part",
+	anything, data, data, data, probe, "Poll", "Status", "Status", "Receipt", "Rumour", "Advert", "Hello", "Part",
 	"Plan", "Plan", "Manifest", "Manifest", "Ack", "Ack", "Stall", "Echo", "Proof", "Accusation", "Challenge", "Exhibit", "Request",
+	"KeyOffer", "KeyGrant",
 }
 
 const (

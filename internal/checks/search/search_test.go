@@ -29,8 +29,8 @@ var (
 	deadline  = flag.Duration("deadline", 3*time.Minute, "the simulated time in which data has to arrive")
 )
 
-// formats has the frame options that the seeds take in turn.
-var formats = []frame.Options{{}}
+// formats has the frame options that the seeds take in turn: version 1, and version 2 without and with a code.
+var formats = []frame.Options{{Version: 1}, {Version: 2}, {Version: 2, HeaderBER: 0.01}}
 
 func trialOf(seed uint64) trial { return newTrial(seed, formats[seed%uint64(len(formats))]) }
 

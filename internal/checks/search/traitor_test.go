@@ -68,6 +68,8 @@ func (u utterance) is(s subject) bool {
 		return s == probe
 	case u.data != nil:
 		return s == data
+	case s == probe:
+		return u.is("Hello")
 	}
 	return u.control != nil && s == subjectOf(reflect.TypeOf(u.control.Message)) || u.notice != nil && s == subjectOf(reflect.TypeOf(u.notice))
 }
@@ -76,7 +78,7 @@ func subjectOf(pointer reflect.Type) subject { return subject(pointer.Elem().Nam
 
 func newTraitor(r *run) *traitor {
 	// Its own serials are those of another start, so that they do not shut out its station's.
-	x := &traitor{run: r, self: r.nodes[r.traitor], identity: identities[r.traitor], links: r.graph(), serial: station.FirstSerial(firstStart + 1)}
+	x := &traitor{run: r, self: r.nodes[r.traitor], identity: identities[r.traitor], links: r.graph(r.format), serial: station.FirstSerial(firstStart + 1)}
 	for _, m := range r.moves {
 		x.plays = append(x.plays, &playing{move: m, dueAt: m.at})
 	}
@@ -90,11 +92,24 @@ func (x *traitor) parse(wire []byte) utterance {
 		return u
 	}
 	if u.class, u.control = heard.Class, heard.Control; u.control == nil {
+		x.expand(&heard)
 		u.data, _ = heard.Data()
 	} else if part, isPart := u.control.Message.(*frame.Part); isPart && part.Count == 1 {
 		u.notice, _ = frame.UnmarshalNotice(part.Chunk)
 	}
 	return u
+}
+
+// expand completes the header of a lean frame, by what its sender knows of the flow. A traitor could have overheard that.
+func (x *traitor) expand(heard *frame.Heard) {
+	if heard.Class != frame.DataFrame || int(heard.Header.Sender) >= len(x.nodes) {
+		return
+	}
+	for _, context := range x.nodes[heard.Header.Sender].Contexts() {
+		if heard.Expand(context) {
+			return
+		}
+	}
 }
 
 func (x *traitor) hear(wire []byte) {

@@ -110,7 +110,7 @@ func (t *trial) drawTransfer(random *rand.Rand, at time.Duration, hostile bool) 
 	next := transfer{flow: flow, at: at, gap: within(random, time.Millisecond, time.Second/4), pieces: 1 + random.IntN(3), pieceSize: 1 + random.IntN(4000)}
 	// This is more than a window, so that generations retire.
 	if oneIn(random, 16) {
-		next.pieces, next.pieceSize = 20, 100
+		next.pieces, next.pieceSize = frame.MaxWindow+4, oneOf(random, 100, 100, 1500)
 	}
 	t.transfers = append(t.transfers, next)
 }
@@ -141,5 +141,6 @@ func (t *trial) String() string {
 		links = append(links, fmt.Sprintf("%d%s%d", l.a, map[bool]string{false: "-", true: "~"}[l.lossy], l.b))
 	}
 	known := map[bool]string{false: "given", true: "measured"}[t.measured]
-	return fmt.Sprintf("links %s (%s; ~ is lossy), and node %d is the traitor", strings.Join(links, " "), known, t.traitor)
+	return fmt.Sprintf("frames of version %d with header_ber %v; links %s (%s; ~ is lossy); node %d is the traitor",
+		t.frames.Version, t.frames.HeaderBER, strings.Join(links, " "), known, t.traitor)
 }
