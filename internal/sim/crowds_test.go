@@ -66,7 +66,7 @@ func TestPromisesHoldWithSeveralFlowsSourcesAndReceivers(t *testing.T) {
 			return slices.ContainsFunc(flow.Receivers, func(to int) bool { return !owed(s, flow, to) })
 		})
 		if len(s.Adversaries) > 0 && (!cutOff || random.IntN(8) == 0) {
-			all = append(all, s)
+			all = append(all, inVersion(1+len(all)%2, s))
 		}
 	}
 	deliveries := 0

@@ -13,6 +13,7 @@ import (
 	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
 )
 
@@ -25,6 +26,11 @@ func allowedSeconds(clean float64) float64 { return 2*clean + 5 }
 func onSharedMedium(s sim.Scenario) sim.Scenario {
 	s.Medium = sim.Shared
 	return s
+}
+
+// onDetour is a flow whose best path has a bad relay, m, with a way around it that is one hop longer.
+func onDetour(size int64, kind string) sim.Scenario {
+	return onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", size, "m:"+kind))
 }
 
 func story(r *sim.Result) string {
@@ -46,17 +52,20 @@ func someMesh(t *testing.T, random *rand.Rand) *topology.Mesh {
 func TestOneBadRelayCostsLittleTime(t *testing.T) {
 	random := rand.New(rand.NewPCG(11, 11))
 	var attacked, clean []sim.Scenario
-	for _, kind := range append(hostileKinds(), "slow=0.3") {
+	for i, kind := range append(hostileKinds(), "slow=0.3") {
 		for found := 0; found < effort(0, 1, 8); {
 			if s := onSharedMedium(ambush(t, someMesh(t, random), random, delaySize, kind)); hasHonestPath(s) {
+				s = inVersion(1+(i+found)%2, s)
 				attacked, clean = append(attacked, s), append(clean, withoutAdversaries(s))
 				found++
 			}
 		}
 	}
 	for _, kind := range []string{"drop", "slow", "blame", "starve", "mislead"} {
-		s := onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", delaySize, "m:"+kind))
-		attacked, clean = append(attacked, s), append(clean, withoutAdversaries(s))
+		for version := 1; version <= frame.Version; version++ {
+			s := inVersion(version, onDetour(delaySize, kind))
+			attacked, clean = append(attacked, s), append(clean, withoutAdversaries(s))
+		}
 	}
 	worst, cleanRuns, delays := 0.0, runAll(t, clean), make(map[string]float64)
 	for i, r := range runAll(t, attacked) {
@@ -111,7 +120,15 @@ func arrival(t *testing.T, s sim.Scenario, receiver int) (seconds float64, r *si
 	return seconds, r
 }
 
-func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) {
+func inEachVersion(t *testing.T, test func(t *testing.T, version int)) {
+	for version := 1; version <= frame.Version; version++ {
+		t.Run(fmt.Sprint("version ", version), func(t *testing.T) { test(t, version) })
+	}
+}
+
+func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) { inEachVersion(t, testBadReceiver) }
+
+func testBadReceiver(t *testing.T, version int) {
 	random := rand.New(rand.NewPCG(13, 13))
 	meshes := []*topology.Mesh{mesh("a,b,1 b,d,1 a,m,1"), mesh("a,b,0.9 b,c,0.9 c,d,0.9 c,m,0.9")}[:effort(1, 2, 2)]
 	worst, runs := 0.0, 0
@@ -126,7 +143,7 @@ func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) {
 				s = scenario(mesh("a,m,1 m,d,1"), "a", "d,m", 0, "m:quit")
 			}
 		}
-		s = onSharedMedium(s)
+		s = inVersion(version, onSharedMedium(s))
 		good, bad := s.Flows[0].Receivers[0], s.Flows[0].Receivers[1]
 		alone := s
 		alone.Mesh, alone.Adversaries = s.Mesh.Without(bad), nil
@@ -147,7 +164,7 @@ func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) {
 
 func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
 	for _, kind := range []string{"drop", "blame", "slow"} {
-		r := run(t, onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", delaySize, "m:"+kind)))
+		r := run(t, inVersion(frame.Version, onDetour(delaySize, kind)))
 		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
 			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
 		}
@@ -182,11 +199,13 @@ func TestPlainRoutingSendsACopyForEachHopLossAndReceiver(t *testing.T) {
 }
 
 // A relay that is slow, but not slow enough to be routed around, keeps its place. This finds the worst speed.
-func TestARelayOfAnySpeedCostsLittleTime(t *testing.T) {
+func TestARelayOfAnySpeedCostsLittleTime(t *testing.T) { inEachVersion(t, testRelayOfAnySpeed) }
+
+func testRelayOfAnySpeed(t *testing.T, version int) {
 	for _, size := range effort([]int64{delaySize}, []int64{delaySize}, []int64{delaySize, 3 * megabyte}) {
 		var all []sim.Scenario
 		for _, speed := range effort([]string{"0.5"}, []string{"0.3", "0.5"}, strings.Fields("0.1 0.2 0.3 0.35 0.4 0.45 0.5 0.6 0.7 0.8")) {
-			all = append(all, onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", size, "m:slow="+speed)))
+			all = append(all, inVersion(version, onDetour(size, "slow="+speed)))
 		}
 		clean := run(t, withoutAdversaries(all[0])).Seconds
 		for i, r := range runAll(t, all) {

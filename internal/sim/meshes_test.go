@@ -50,6 +50,7 @@ func describe(s sim.Scenario) string {
 	name := func(node int) string { return s.Mesh.Names[node] }
 	text := fmt.Sprintf("%d nodes, --from %s --to %s --size %d --medium %s --noise %s --seed %d", len(s.Mesh.Names),
 		name(s.Flows[0].Sources[0].Node), name(s.Flows[0].Receivers[0]), s.Flows[0].Sources[0].Size, s.Medium, s.Noise, s.Seed)
+	text += fmt.Sprintf(" --frames %d", max(s.Frames.Version, 1))
 	for _, a := range s.Adversaries {
 		text += fmt.Sprintf(" --adversary %s:%s", name(a.Node), a.Spec)
 	}

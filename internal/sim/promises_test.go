@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/faults/adversary"
 	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
 )
 
@@ -14,6 +15,13 @@ import (
 func hostileKinds() []string {
 	atReceivers := func(kind string) bool { return must(adversary.Parse(kind)).Place() == adversary.Receiver }
 	return append(slices.DeleteFunc(adversary.Kinds(), atReceivers), "drop=0.5", "onoff=0.01")
+}
+
+// inVersion gives a scenario the frames that awdog sim would choose for its noise.
+func inVersion(version int, s sim.Scenario) sim.Scenario {
+	s.Frames.Version, s.Frames.HeaderBER = version, frame.UnsetBER
+	s.Frames = s.Frames.ForNoise(s.Noise.Damages())
+	return s
 }
 
 // relaysOf returns the relays of a flow's first plan, those on its best path first.
@@ -65,7 +73,7 @@ func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 		town = leipzig(t)
 	}
 	var all []sim.Scenario
-	for i := range effort(1, 3, 24) * len(kinds) {
+	for i := range effort(1, 4, 24) * len(kinds) {
 		m := topology.Random(20+random.IntN(40), random.Uint64())
 		// The shared medium simulates every node's probes, so it gets the smaller meshes as a rule.
 		onShared := (i+i/len(kinds))%2 == 1 && (*sample || *full)
@@ -83,7 +91,8 @@ func TestPromisesHoldAgainstEveryAdversary(t *testing.T) {
 		if onShared {
 			s = onSharedMedium(s)
 		}
-		all = append(all, s)
+		// Any four rounds give each kind both versions on both media.
+		all = append(all, inVersion(1+(i%len(kinds)+i/len(kinds)/2)%2, s))
 	}
 	var cutOff, convicted, avoided int
 	for i, r := range runAll(t, all) {
