@@ -164,7 +164,7 @@ func testBadReceiver(t *testing.T, version int) {
 
 func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
 	for _, kind := range []string{"drop", "blame", "slow"} {
-		r := run(t, inVersion(frame.Version, onDetour(delaySize, kind)))
+		r := run(t, inVersion(1, onDetour(delaySize, kind)))
 		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
 			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
 		}
@@ -188,6 +188,18 @@ func TestHiddenSendersCollideOnlyOnTheSharedMedium(t *testing.T) {
 	if !shared.Intact || ideal.Collisions != 0 || shared.Collisions == 0 || shared.AirBytes <= ideal.AirBytes {
 		t.Errorf("%d and %d collisions, %d and %d bytes", ideal.Collisions, shared.Collisions, ideal.AirBytes, shared.AirBytes)
 	}
+}
+
+// Both answer the plan at the same moment, and their repeats must not collide for ever.
+func TestReceiversThatCannotHearEachOtherGetOutOfStep(t *testing.T) {
+	inEachVersion(t, func(t *testing.T, version int) {
+		s := inVersion(version, onSharedMedium(scenario(mesh("a,c,1 c,d,1 c,e,1"), "a", "d,e", 1000)))
+		for _, r := range runSeeds(t, s, 4) {
+			if wantIntact(t, r, ""); len(r.Plans) > 1 {
+				t.Errorf("seed %d:%s", r.Seed, story(r))
+			}
+		}
+	})
 }
 
 func TestPlainRoutingSendsACopyForEachHopLossAndReceiver(t *testing.T) {

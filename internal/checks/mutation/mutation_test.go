@@ -50,7 +50,8 @@ func (x *test) run(removed string, limit time.Duration) (output []byte, state *o
 func (x *test) trace(t *testing.T) {
 	output, state := x.run("", time.Minute)
 	if !state.Success() {
-		t.Fatalf("%s fails with every guard in force: %v\n%s", x.name, state, output)
+		t.Errorf("%s fails with every guard in force, and is left out: %v", x.name, state)
+		return
 	}
 	x.took = state.UserTime() + state.SystemTime()
 	t.Logf("%s takes %v", x.name, x.took.Round(time.Millisecond))

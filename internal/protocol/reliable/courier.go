@@ -52,6 +52,8 @@ type Config struct {
 	BurstTime time.Duration
 	// ReplyTime returns how long some neighbours may take to answer.
 	ReplyTime func(neighbours ...frame.NodeID) time.Duration
+	// Jitter, if set, returns a random time to add to each wait for a receipt.
+	Jitter func() time.Duration
 	// Muted, if set, reports whether an origin's notices are neither taken nor passed on.
 	Muted func(origin frame.NodeID) bool
 	// Deaf, if set, returns until when a neighbour is likely to hear nothing from this node.
@@ -231,6 +233,9 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 		next.backoff = min(2*next.backoff, maxBackoff)
 	}
 	next.due, next.unheard = now+next.backoff*c.ReplyTime(next.children...), true
+	if c.Jitter != nil {
+		next.due += c.Jitter()
+	}
 	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire

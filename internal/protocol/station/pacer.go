@@ -47,6 +47,15 @@ func (p *pacer) sendAt() time.Duration { return max(p.allowedAt, p.drainedAt-p.l
 
 func (p *pacer) lead() time.Duration { return max(p.slot/2, catchUp/2) }
 
+// jitter keeps repeats out of step. Two nodes that cannot hear each other answer the same frame
+// at once, and with equal timeouts every repeat of their answers would collide too.
+func (s *Station) jitter() time.Duration {
+	if s.links == nil {
+		return 0
+	}
+	return s.node.Slots(s.node.Random.Float64())
+}
+
 // letPass leaves the channel to a part that is about to be sent, for as many hops as can disturb this one.
 func (s *Station) letPass(hops, bytes int) {
 	const receipt, disturbing = 80, 3 // bytes, and hops

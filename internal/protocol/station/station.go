@@ -125,7 +125,7 @@ func New(config Config) (*Station, error) {
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
 		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
-		Deaf: node.Yielding.UntilHeard, Passing: s.letPass,
+		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
 	})
 	s.watch.Checked = config.Checked
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
