@@ -89,7 +89,8 @@ func (s *source) grantKey(lane int) {
 		*g = grant{offer.Public, &wrapped}
 	}
 	notice := &frame.KeyGrant{Round: s.forwarder.Round(0), Receiver: receiver, Wrapped: *g.wrapped}
-	s.node.Courier.Post(notice, route.Along(s.forwarder.Lanes[lane:lane+1], self, receiver))
+	// A receiver can ask without end, and must use up only its own share of this node's air.
+	s.node.Courier.Answer(receiver, notice, route.Along(s.forwarder.Lanes[lane:lane+1], self, receiver))
 }
 
 // decrypter is a receiver's side of the exchange.
@@ -107,7 +108,7 @@ func (s *sink) lacksKeys() bool { return s.decrypter != nil && s.decrypter.own !
 
 func (s *sink) offerKey() {
 	offer := &frame.KeyOffer{Round: s.forwarder.Round(0), Public: s.decrypter.own.Public()}
-	s.node.Courier.Post(offer, route.Along(s.forwarder.Lanes[s.lane:s.lane+1], s.node.Self(), s.flow.Spec().Sources...))
+	s.flow.post(offer, route.Along(s.forwarder.Lanes[s.lane:s.lane+1], s.node.Self(), s.flow.Spec().Sources...))
 }
 
 func (f *Flow) takeKeyGrant(origin frame.NodeID, notice *frame.KeyGrant) {

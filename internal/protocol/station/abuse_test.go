@@ -166,11 +166,21 @@ func TestAnOfferOverAPoorLinkDoesNotHoldUpABetterOne(t *testing.T) {
 	}
 }
 
+// isBeacon reports whether a frame is a probe or a hello.
+func isBeacon(wire []byte) bool {
+	if control := frametest.Control(format, wire); control != nil {
+		_, isHello := control.Message.(*frame.Hello)
+		return isHello
+	}
+	data := frametest.Data(format, wire)
+	return data != nil && data.Flow == frame.FlowID{}
+}
+
 func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
 	net := newRadioAir(t, "a-b b-c c-d")
 	// This takes no key. Each node now believes that it hears all the others.
 	net.onFrame = func(_ frame.NodeID, wire []byte) {
-		if data := frametest.Data(format, wire); data != nil && data.Flow == (frame.FlowID{}) {
+		if isBeacon(wire) {
 			for node := range d + 1 {
 				net.hear(node, wire)
 			}
@@ -203,7 +213,7 @@ func TestAnAcknowledgementHeldBackUntilTheTraceBlamesNoHonestLink(t *testing.T) 
 		}
 		return from == e && isData(wire)
 	}
-	net.send(a, d, []byte("hello"))
+	net.send(a, d, mixable("hello"))
 	net.until(func() bool { return len(net.nodes[a].Suspects(net.now)) > 0 })
 	if suspect := net.nodes[a].Suspects(net.now)[0]; suspect.From != e && suspect.To != e {
 		t.Errorf("a suspects %+v", suspect)

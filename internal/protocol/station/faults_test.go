@@ -74,8 +74,8 @@ func TestAShortOutageDuringAChallengeIsNoGuilt(t *testing.T) {
 		net.loses = func(from, to frame.NodeID, wire []byte) bool {
 			return missesData(a, b)(from, to, wire) || net.now < backAt && (from == d || to == d)
 		}
-		net.send(a, d, []byte("hello"))
-		if net.settle(); backAt == 0 || net.received(d) != "hello" || len(eventsAt[event.Avoided](net, d)) > 0 {
+		net.send(a, d, mixable("hello"))
+		if net.settle(); backAt == 0 || net.received(d) != string(mixable("hello")) || len(eventsAt[event.Avoided](net, d)) > 0 {
 			t.Errorf("after %v: d got %q and avoids %v", outage, net.received(d), eventsAt[event.Avoided](net, d))
 		}
 		net.pass(trust.SilenceLife)
@@ -217,7 +217,7 @@ func TestARelayThatHidesAnswersIsStillAnEndOfTheBlamedLink(t *testing.T) {
 			_, isStall := notice.(*frame.Stall)
 			return from == b && (isData(wire) || isStall && strings.Contains(hidden, name(origin)))
 		}
-		net.send(a, d, []byte("hello"))
+		net.send(a, d, mixable("hello"))
 		net.settle()
 		suspects := net.nodes[a].Suspects(net.now)
 		if len(eventsAt[event.Planned](net, a)) != 2 || len(suspects) != 1 || suspects[0].From != b && suspects[0].To != b || !net.hasAll(d) {
@@ -293,8 +293,10 @@ func TestAReplayUndoesNoPardon(t *testing.T) {
 		net := newAir(t, diamond, trust.Full)
 		net.corrupt(b, "flip")
 		recording := net.record()
-		net.send(a, d, []byte("hello"))
-		net.settle()
+		net.send(a, d, mixable("hello"))
+		if net.settle(); len(eventsAt[event.Convicted](net, d)) != 1 {
+			t.Fatal("d did not convict b")
+		}
 		net.onFrame, net.log = nil, nil
 		net.restart(d, 0)
 		net.nodes[d].Excuse(net.now, b)

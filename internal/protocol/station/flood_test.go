@@ -18,7 +18,7 @@ type flooder struct {
 var throughB = frame.Tree{{Node: b}, {Node: c, Parent: 1}}
 
 func (f *flooder) round(generation int) frame.Round {
-	return frame.Round{Flow: f.plan.Flow.ID(), Epoch: f.plan.Epoch, Generation: uint32(generation)}
+	return roundOf(&f.plan, uint32(generation))
 }
 
 func (f *flooder) replan() {

@@ -85,7 +85,7 @@ func signed(data *frame.Data, cited ...frame.Packet) *frame.Data {
 
 // original returns a frame with one of a source's packets, unmixed.
 func original(from frame.NodeID, round frame.Round, column int, payload []byte) *frame.Data {
-	data := &frame.Data{Header: frame.Header{Sender: from, Round: round}, Packet: make(frame.Packet, format.PacketSize())}
+	data := &frame.Data{Header: frame.Header{Sender: from, Round: round, Tail: tails[round.Flow]}, Packet: make(frame.Packet, format.PacketSize())}
 	data.Packet[column] = 1
 	copy(data.Packet.Payload(), payload)
 	return signed(data)
@@ -98,10 +98,11 @@ func mix(from frame.NodeID, inputs ...*frame.Data) *frame.Data {
 
 // changedMix is mix with a change before the relay commits to it.
 func changedMix(from frame.NodeID, change func(*frame.Data), inputs ...*frame.Data) *frame.Data {
-	data := &frame.Data{Header: frame.Header{Sender: from, Round: inputs[0].Round}}
+	data := &frame.Data{Header: frame.Header{Sender: from, Round: inputs[0].Round, Tail: inputs[0].Tail, Version2: format.Version2()}}
 	var cited []frame.Packet
-	for _, input := range inputs {
-		data.Inputs = append(data.Inputs, frame.Citation{Sender: input.Sender, Frame: input.ID(), Coefficient: 1})
+	for i, input := range inputs {
+		data.Inputs = append(data.Inputs, frame.Citation{Sender: input.Sender, Coefficient: 1})
+		data.Cite(i, input.ID())
 		cited = append(cited, input.Packet)
 	}
 	data.Packet = data.Mix(cited)
@@ -142,7 +143,13 @@ func planOf(paths ...string) *frame.Plan {
 // announce sends a plan from its lead to all of its members.
 func (a *air) announce(plan *frame.Plan) { a.tell(plan.Flow.Lead(), plan, plan.Members()...) }
 
+// tails has the rest of the name of each flow that roundOf has seen. Headers of version 2 have it.
+var tails = map[frame.FlowID]frame.FlowTail{}
+
 func roundOf(plan *frame.Plan, generation uint32) frame.Round {
+	if format.Version2() {
+		tails[plan.Flow.ID()] = plan.Flow.Context().Tail
+	}
 	return frame.Round{Flow: plan.Flow.ID(), Epoch: plan.Epoch, Generation: generation}
 }
 
