@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -11,7 +12,10 @@ import (
 const (
 	maxFlows        = 256
 	maxFlowsPerLead = 16
-	maxEndedKept    = 2 // flows that are over, and still have their frames
+	// maxNamesakes is how many flows of one lead may have the same tag. A lead can choose another's
+	// tag, and each such flow costs a lean frame one more signature check.
+	maxNamesakes = 2
+	maxEndedKept = 2 // flows that are over, and still have their frames
 )
 
 // makeRoom drops a flow if a lead can have no further one. It takes another lead's
@@ -46,6 +50,17 @@ func (t *Table) makeRoom(lead frame.NodeID) bool {
 		t.drop(stalest)
 	}
 	return stalest != nil
+}
+
+// dropNamesake makes room for a flow among those of its lead that have its tag.
+func (t *Table) dropNamesake(spec *frame.Flow) {
+	tag := spec.ID().Tag()
+	others := slices.DeleteFunc(slices.Clone(t.flows), func(f *Flow) bool {
+		return f.Spec().Lead() != spec.Lead() || f.Forwarder.ID.Tag() != tag || f.feeding()
+	})
+	if len(others) >= maxNamesakes {
+		t.drop(slices.MinFunc(others, func(a, b *Flow) int { return cmp.Compare(a.movedAt, b.movedAt) }))
+	}
 }
 
 // feeding reports whether the node is a source of a flow that still runs. Such a flow is never evicted.

@@ -53,7 +53,8 @@ func (s *source) allHaveKey() bool {
 			return false
 		}
 	}
-	return true
+	// Before its first plan a source knows no lanes.
+	return len(s.forwarder.Roles) > 0
 }
 
 func (f *Flow) takeKeyOffer(origin frame.NodeID, offer *frame.KeyOffer) {
@@ -77,6 +78,11 @@ func (s *source) grantKey(lane int) {
 	}
 	// An ended flow must stay a recording.
 	if s.forwarder.Over() {
+		return
+	}
+	// A receiver that has confirmed data has the key. Another offer is from one that lost its state, and
+	// could be sent that data again, or from a thief of its signing key, who could read a recording.
+	if s.confirmed(lane) > 0 {
 		return
 	}
 	self, receiver, g := s.node.Self(), s.flow.Spec().Receivers[lane], &e.grants[lane]

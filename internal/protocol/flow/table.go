@@ -97,6 +97,9 @@ func (t *Table) Open(spec frame.Flow) (*Flow, error) {
 }
 
 func (t *Table) add(spec frame.Flow) *Flow {
+	if t.node.Format.Lean() {
+		t.dropNamesake(&spec)
+	}
 	if !t.makeRoom(spec.Lead()) {
 		return nil
 	}

@@ -74,7 +74,7 @@ const (
 	kindRumour
 	kindAdvert
 	kindHello
-	// kindBurst is kept free for a mix that shares its signature with others.
+	// The next is kept free for a mix that shares its signature with others, as docs/frames.md describes.
 	_
 )
 

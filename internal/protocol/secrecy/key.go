@@ -45,13 +45,19 @@ func (k *Key) Decrypt(generation uint32, last bool, sealed []byte) ([]byte, erro
 	if len(sealed) < Overhead {
 		return nil, errors.New("too short to be encrypted data")
 	}
-	if sealed[0] == byte(k.period+1) {
-		k.Advance()
+	// Only a share that opens moves the key on.
+	key := *k
+	if sealed[0] == byte(key.period+1) {
+		key.Advance()
 	}
-	if sealed[0] != byte(k.period) {
+	if sealed[0] != byte(key.period) {
 		return nil, errors.New("encrypted under the key of another period")
 	}
-	return k.cipher.Open(sealed[1:1], nonce(generation, last), sealed[1:], nil)
+	plain, err := key.cipher.Open(sealed[1:1], nonce(generation, last), sealed[1:], nil)
+	if err == nil {
+		*k = key
+	}
+	return plain, err
 }
 
 func nonce(generation uint32, last bool) []byte {

@@ -4,9 +4,20 @@ package frametest
 import "example.com/awdog/internal/protocol/frame"
 
 // Data returns a data frame or a probe, exact or not, or nil for any other bytes.
+// A lean mix lacks its flow, its epoch, its generation and its digest, which take [DataIn].
 func Data(format *frame.Format, wire []byte) *frame.Data {
 	var heard frame.Heard
 	if format.Parse(&heard, wire) != nil || heard.Class == frame.ControlFrame {
+		return nil
+	}
+	data, _ := heard.Data()
+	return data
+}
+
+// DataIn returns a data frame that may belong to a flow, with its whole header, or nil for any other bytes.
+func DataIn(format *frame.Format, context frame.Context, wire []byte) *frame.Data {
+	var heard frame.Heard
+	if format.Parse(&heard, wire) != nil || heard.Class != frame.DataFrame || !heard.Expand(context) {
 		return nil
 	}
 	data, _ := heard.Data()
