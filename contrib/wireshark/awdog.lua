@@ -1,17 +1,25 @@
--- Wireshark dissector for version 1 of awdog's frames, on 802.11 and in UDP.
+-- Wireshark dissector for both versions of awdog's frames, on 802.11 and in UDP.
 -- Copy it to the personal Lua plugins folder, or run: tshark -X lua_script:awdog.lua
 -- It shows bytes as they were heard: it repairs nothing and checks no signature.
 
 local awdog = Proto("awdog", "Algebraic Watchdog")
 
 local ETHERTYPE, UDP_MAGIC = 0x88b5, "awdg"
-local VERSION, SIZE, COLUMNS, MAX_INPUTS = 1, 1400, 32, 4
-local PLAIN_HEADER, MAX_CONTROL, SIGNATURE = 218, 1020, 64
+local SIZE, COLUMNS, MAX_CONTROL, SIGNATURE = 1400, 32, 1020, 64
 
-local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert" }
+-- For each version: the bytes of a header without symbol hashes, its citations, and the widths of their two hashes.
+local HEADERS = {
+  { size = 218, inputs = 4, id = 16, fingerprint = 10 },
+  { size = 175, inputs = 3, id = 8, fingerprint = 8 },
+}
+-- What the first byte of a frame has added to it: that of a lean mix, and a kind of version 2.
+local LEAN_MIX, KIND_2 = 0x80, 0x40
+
+local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert", "Hello" }
 local NOTICES = {
   [16] = "Plan", [17] = "Manifest", [18] = "Ack", [19] = "Proof", [20] = "Accusation",
   [21] = "Challenge", [22] = "Exhibit", [23] = "Stall, trace or echo", [24] = "Request",
+  [25] = "Lone packet", [26] = "Key offer", [27] = "Key grant",
 }
 local STALL, ECHO_LANE = 23, 255
 local REFUSALS = { [0] = "none", "forgotten", "no room", "not stored", "unwanted" }
@@ -28,18 +36,23 @@ local function define(name, width, make, ...)
   fields[name], widths[name] = make("awdog." .. name, ...), width
 end
 define("version", 1, ProtoField.uint8, "Version")
-define("kind", 1, ProtoField.uint8, "Kind", base.DEC, KINDS)
+define("kind", 1, ProtoField.uint8, "Kind", base.DEC, KINDS, KIND_2 - 1)
 define("sender", 2, ProtoField.uint16, "Sender")
 define("flow", 8, ProtoField.bytes, "Flow")
+define("tag", 2, ProtoField.bytes, "Tag of the flow")
+define("tail", 8, ProtoField.bytes, "Tail of the flow")
+define("epoch_low", 1, ProtoField.uint8, "Epoch, modulo 8", base.DEC, nil, 0x07)
+define("generation_low", 2, ProtoField.uint16, "Generation, modulo 65536")
 define("epoch", 4, ProtoField.uint32, "Epoch")
 define("generation", 4, ProtoField.uint32, "Generation")
 define("poll", 1, ProtoField.bool, "Poll", 8, nil, 0x01)
 define("digest", 16, ProtoField.bytes, "Packet digest")
 define("inputs", 1, ProtoField.uint8, "Inputs")
 define("input.sender", 2, ProtoField.uint16, "Sender")
-define("input.frame", 16, ProtoField.bytes, "Frame")
+define("input.frame", nil, ProtoField.bytes, "Frame")
 define("input.coefficient", 1, ProtoField.uint8, "Coefficient")
-define("input.fingerprint", 10, ProtoField.bytes, "Fingerprint")
+define("input.fingerprint", nil, ProtoField.bytes, "Fingerprint")
+define("salt", 8, ProtoField.bytes, "Salt")
 define("hashes", nil, ProtoField.bytes, "Symbol hashes")
 define("signature", SIGNATURE, ProtoField.bytes, "Signature")
 define("vector", COLUMNS, ProtoField.bytes, "Coding vector")
@@ -74,6 +87,19 @@ define("sequence", 4, ProtoField.uint32, "Sequence")
 define("heard", 2, ProtoField.uint16, "Neighbour heard")
 define("heard.whole", 1, ProtoField.uint8, "Whole frames, of 255")
 define("heard.headers", 1, ProtoField.uint8, "Headers, of 255")
+define("hello.count", 4, ProtoField.uint32, "Hellos since the start")
+define("hello.probes", 4, ProtoField.uint32, "Probes sent")
+define("hello.adverts", 4, ProtoField.uint32, "Checksum of the adverts held", base.HEX)
+define("hello.format", 2, ProtoField.bytes, "Checksum of the frame format")
+define("trip.to", 2, ProtoField.uint16, "Neighbour timed")
+define("trip.count", 4, ProtoField.uint32, "Its newest hello")
+define("trip.microseconds", 4, ProtoField.uint32, "Microseconds since")
+define("lone.last", 1, ProtoField.bool, "Last", 8, nil, 0x01)
+define("lone.patient", 1, ProtoField.bool, "Patient", 8, nil, 0x02)
+define("lone.share", nil, ProtoField.bytes, "Encrypted data")
+define("offer.key", 32, ProtoField.bytes, "Offered key")
+define("grant.receiver", 2, ProtoField.uint16, "Receiver")
+define("grant.key", nil, ProtoField.bytes, "Wrapped key")
 awdog.fields = fields
 
 local unreadable = ProtoExpert.new("awdog.unreadable", "Damaged, or in another format than the preferences say",
@@ -81,6 +107,8 @@ local unreadable = ProtoExpert.new("awdog.unreadable", "Damaged, or in another f
 awdog.experts = { unreadable }
 
 -- The layout of frames.
+
+local function bits(value, lowest, count) return math.floor(value / 2 ^ lowest) % math.floor(2 ^ count) end
 
 local function protected_size(size)
   local blocks = math.ceil(size / 176)
@@ -93,50 +121,54 @@ local function inner_width()
 end
 
 -- Returns the sizes of the header, the coded header and the packet: the largest payload that fits.
-local function data_sizes()
+local function data_sizes(version, size)
   local prefs = awdog.prefs
-  for payload = SIZE - protected_size(PLAIN_HEADER), 1, -1 do
+  for payload = size, 1, -1 do
     local hashed = prefs.delta_sample > 0 and math.min(payload, prefs.delta_sample) or payload
-    local header = PLAIN_HEADER + (prefs.delta > 0 and 2 + math.ceil(hashed * prefs.delta / 8) or 0)
+    local header = HEADERS[version].size + (prefs.delta > 0 and 2 + math.ceil(hashed * prefs.delta / 8) or 0)
     local coded, packet = inner_width() * protected_size(header), COLUMNS + payload
-    if coded + packet + math.ceil(packet / (255 - prefs.parity)) * prefs.parity <= SIZE then
+    if coded + packet + math.ceil(packet / (255 - prefs.parity)) * prefs.parity <= size then
       return header, coded, packet
     end
   end
 end
 
--- Where the bytes of the header and of the packet are in a data frame, and for each
--- length of a control frame, where those of its message are.
-local places
+-- The results of the two functions below, which depend on the preferences.
+local data_layouts, control_layouts = {}, {}
 
-local function lay_out()
-  places = { header = {}, packet = {}, control = {} }
-  local header, coded, packet = data_sizes()
-  local width, taken = inner_width(), 0
-  for at = 0, SIZE - 1 do
-    if at == math.floor(taken * SIZE / coded) then
+function awdog.prefs_changed() data_layouts, control_layouts = {}, {} end
+
+-- Returns where the bytes of the header and of the packet are in a coded data frame.
+local function data_places(version, size)
+  local key = version .. "/" .. size
+  if data_layouts[key] then return data_layouts[key] end
+  local header, coded, packet = data_sizes(version, size)
+  local places, width, taken = { header = {}, packet = {} }, inner_width(), 0
+  for at = 0, size - 1 do
+    if at == math.floor(taken * size / coded) then
       if taken % width == 0 and #places.header < header then table.insert(places.header, at) end
       taken = taken + 1
     elseif #places.packet < packet then
       table.insert(places.packet, at)
     end
   end
+  data_layouts[key] = places
+  return places
 end
 
-function awdog.prefs_changed() places = nil end
-
--- Two inner codes can give the same length, so this lists each reading.
+-- Lists where the bytes of a coded control frame's message may be. Two inner codes can give the same length.
 local function control_places(length)
+  if control_layouts[length] then return control_layouts[length] end
   local readings = {}
-  for size = MAX_CONTROL, 1, -1 do
-    local coded = protected_size(size)
-    local width = math.min(inner_width(), math.floor((SIZE - 1) / coded))
-    if coded * width == length then
+  for size = 1, MAX_CONTROL do
+    local width = math.floor(length / protected_size(size))
+    if width <= inner_width() and width * protected_size(size) == length then
       local reading = {}
       for i = 1, size do reading[i] = (i - 1) * width end
-      table.insert(readings, 1, reading)
+      table.insert(readings, reading)
     end
   end
+  control_layouts[length] = readings
   return readings
 end
 
@@ -164,6 +196,12 @@ function Reader:show(name, width)
   return range
 end
 
+function Reader:left() return self.bytes:len() - self.at end
+
+function Reader:rest(name)
+  if self:left() > 0 then self:show(name, self:left()) end
+end
+
 function Reader:each(...)
   for _, name in ipairs({ ... }) do self:show(name) end
 end
@@ -173,9 +211,10 @@ function Reader:list(...)
 end
 
 function Reader:round()
-  local flow = self:show("flow"):bytes():tohex(true)
+  local flow = self:show("flow")
+  self.tree:add(fields.tag, flow(0, widths.tag))
   self:show("epoch")
-  return " flow " .. flow .. " generation " .. self:show("generation"):uint()
+  return " flow " .. flow:bytes():tohex(true) .. " generation " .. self:show("generation"):uint()
 end
 
 -- Each of these reads a message, and returns words for the Info column.
@@ -219,16 +258,37 @@ local notices = {
   Manifest = Reader.round, Ack = ack, ["Stall or trace"] = stall, Echo = echo, Challenge = about_header,
   Proof = function(r) r:show("finder") return about_header(r) end,
   Accusation = function(r) return " about " .. r:show("relay"):uint() .. ": " .. (GROUNDS[r:show("grounds"):uint()] or "?") end,
+  ["Lone packet"] = function(r)
+    local words = r:round()
+    r.tree:add(fields["lone.patient"], r:show("lone.last"))
+    return words, r:rest("lone.share")
+  end,
+  ["Key offer"] = function(r) return r:round(), r:show("offer.key") end,
+  ["Key grant"] = function(r) return r:round() .. " for " .. r:show("grant.receiver"):uint(), r:rest("grant.key") end,
   Request = function(r) return " about " .. r:show("relay"):uint() end,
 }
 
 local messages = {
   Poll = function(r) return r:round(), r:list("child") end,
-  Status = function(r) return r:round(), r:each("lanes", "pivots") end,
+  Hello = function(r)
+    r:each("start", "hello.count", "hello.probes", "hello.adverts", "hello.format")
+    r:list("trip.to", "trip.count", "trip.microseconds")
+  end,
   Receipt = function(r) r:list("origin", "serial") end,
   Rumour = function(r) r:show("ring") r:list("relay") end,
   Advert = function(r) r:each("start", "sequence") r:list("heard", "heard.whole", "heard.headers") end,
 }
+
+-- Each row of the basis has a byte for every later column that is no pivot.
+function messages.Status(r, version)
+  local words = r:round()
+  r:show("lanes")
+  local pivots, rows = r:show("pivots"):uint(), 0
+  for column = 0, (version == 1 and COLUMNS or r:take(1):uint()) - 1 do
+    if bits(pivots, column, 1) == 1 then rows = rows + 1 else r.at = r.at + rows end
+  end
+  return words
+end
 
 function messages.Part(r)
   r:show("serial")
@@ -241,49 +301,101 @@ function messages.Part(r)
   return words .. " " .. name .. (notices[name] and notices[name](chunk) or "")
 end
 
-local function read_data(wire, tree)
+local function citation(r, header, number)
+  local range = r:take(widths["input.sender"] + header.id + 1 + header.fingerprint)
+  local input = reader(range:tvb(), r.tree:add(range, "Input " .. number))
+  input:show("input.sender")
+  input:show("input.frame", header.id)
+  input:show("input.coefficient")
+  input:show("input.fingerprint", header.fingerprint)
+end
+
+local function mix_words(inputs) return inputs > 0 and string.format(", mix of %d", inputs) or "" end
+
+local function read_coded_data(wire, tree, version)
+  local header, places = HEADERS[version], data_places(version, wire:len())
   local r = reader(gather(wire, places.header, "Header"), tree)
-  assert(r:show("version"):uint() == VERSION and KINDS[r:show("kind"):uint()] == "Data")
+  r:show("version")
+  assert(KINDS[r:show("kind"):uint()] == "Data")
   local sender, round = r:show("sender"):uint(), r:round()
+  if version == 2 then r:show("tail") end
   r:each("poll", "digest")
   local inputs = r:show("inputs"):uint()
-  assert(inputs <= MAX_INPUTS)
-  for i = 1, MAX_INPUTS do
-    local citation = r:take(29)
-    if i <= inputs then
-      reader(citation:tvb(), tree:add(citation, "Input " .. i)):each("input.sender", "input.frame", "input.coefficient", "input.fingerprint")
-    end
-  end
-  if #places.header > PLAIN_HEADER then r:show("hashes", r:take(2):uint()) end
+  assert(inputs <= header.inputs)
+  for i = 1, inputs do citation(r, header, i) end
+  r.at = r.at + (header.inputs - inputs) * (3 + header.id + header.fingerprint)
+  if version == 2 then r:show("salt") end
+  if #places.header > header.size then r:show("hashes", r:take(2):uint()) end
   r:show("signature")
   local packet = reader(gather(wire, places.packet, "Packet"), tree)
   packet:show("vector")
-  packet:show("payload", #places.packet - COLUMNS)
+  packet:rest("payload")
   if round:find(" flow 0000000000000000", 1, true) then return "Probe from " .. sender end
-  return "Data from " .. sender .. round .. (inputs > 0 and ", mix of " .. inputs or "")
+  return "Data from " .. sender .. round .. mix_words(inputs)
 end
 
-local function read_control(wire, tree)
-  local length = wire:len()
-  places.control[length] = places.control[length] or control_places(length)
-  for _, at in ipairs(places.control[length]) do
-    local kind = KINDS[wire(at[2], 1):uint()]
-    if wire(0, 1):uint() == VERSION and messages[kind] then
-      local r = reader(gather(wire, at, "Message"), tree)
-      r:each("version", "kind")
-      local words = kind .. " from " .. r:show("sender"):uint() .. (messages[kind](r) or "")
-      r.at = #at - SIGNATURE - widths.via
-      r:each("signature", "via")
-      return words
-    end
+-- Only the flow's plan completes the short numbers, so they are shown as they are.
+local function read_lean_mix(wire, tree)
+  local r = reader(wire, tree)
+  local first = r:show("epoch_low")
+  local inputs = bits(first:uint(), 4, 2)
+  tree:add(fields.version, first, 2)
+  tree:add(fields.kind, first, 1)
+  tree:add(fields.poll, first, bits(first:uint(), 6, 1))
+  tree:add(fields.inputs, first, inputs)
+  local words = "Data from " .. r:show("sender"):uint() .. " tag " .. r:show("tag"):bytes():tohex(true)
+    .. " generation " .. r:show("generation_low"):uint()
+  for i = 1, inputs do citation(r, HEADERS[2], i) end
+  if inputs > 0 then r:show("salt") end
+  r:show("signature")
+  local width = bits(first:uint(), 3, 1) == 1 and r:take(1):uint() or COLUMNS
+  assert(width <= COLUMNS)
+  if width > 0 then r:show("vector", width) end
+  r:rest("payload")
+  return words .. mix_words(inputs)
+end
+
+local function read_lean_probe(wire, tree)
+  local r = reader(wire, tree)
+  tree:add(fields.version, r:show("kind"), 2)
+  local sender = r:show("sender"):uint()
+  r:each("epoch", "generation", "signature")
+  return "Probe from " .. sender
+end
+
+local function read_message(message, tree, version)
+  local r = reader(message, tree)
+  if version == 1 then r:show("version") else tree:add(fields.version, message(0, 1), 2) end
+  local kind = KINDS[r:show("kind"):uint() % KIND_2]
+  local words = kind .. " from " .. r:show("sender"):uint() .. (messages[kind](r, version) or "")
+  r:show("signature")
+  if version == 1 or kind == "Part" or kind == "Advert" then r:show("via") end
+  assert(r:left() == 0)
+  return words
+end
+
+-- A tree that shows nothing, on which a reading is tried out.
+local nowhere = { add = function(self) return self end }
+
+local function read_control(wire, tree, version)
+  if version == 2 and pcall(read_message, wire, nowhere, version) then return read_message(wire, tree, version) end
+  for _, at in ipairs(control_places(wire:len())) do
+    local message = gather(wire, at, "Message")
+    if pcall(read_message, message, nowhere, version) then return read_message(message, tree, version) end
   end
   error("no control frame")
 end
 
+-- The first byte tells the version and the layout. A coded data frame has the mesh's frame size.
 local function read(wire, tree)
   assert(wire:len() == wire:reported_len() and wire:len() <= SIZE)
-  if not places then lay_out() end
-  return (wire:len() == SIZE and read_data or read_control)(wire, tree)
+  local first = wire(0, 1):uint()
+  if first >= LEAN_MIX then return read_lean_mix(wire, tree) end
+  if first == KIND_2 + 1 then return read_lean_probe(wire, tree) end
+  if first > KIND_2 then return read_control(wire, tree, 2) end
+  if first == 2 then return read_coded_data(wire, tree, 2) end
+  assert(first == 1)
+  return (wire:len() == SIZE and read_coded_data or read_control)(wire, tree, 1)
 end
 
 local function dissect(wire, pinfo, root)

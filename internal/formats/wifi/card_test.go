@@ -7,6 +7,22 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 )
 
+func TestOneFrameThatEndsInItsOwnCRCDoesNotMisleadForLong(t *testing.T) {
+	var card Card
+	sent := bytes.Repeat([]byte{7}, 100)
+	withFCS := AppendReceived(nil, Address{2}, 0, sent, false)[radiotapFixed+1:]
+	card.Parse(Radio{}, withFCS)
+	lost := 0
+	for range 100 {
+		if wire, _ := card.Parse(Radio{}, withFCS[:len(withFCS)-fcsSize]).Wire(); !bytes.Equal(wire, sent) {
+			lost++
+		}
+	}
+	if lost != maxDoubts {
+		t.Errorf("%d short frames were lost", lost)
+	}
+}
+
 func TestDamagedFramesWithAnUndeclaredFCS(t *testing.T) {
 	var card Card
 	for _, step := range []struct {

@@ -94,6 +94,15 @@ func TestBothWays(t *testing.T) {
 	}
 }
 
+func TestDamagedFramesAreDroppedOnlyIfTheyAreOfNoUse(t *testing.T) {
+	isolate(t)
+	card, keeps, drops := open(t, "left"), open(t, "right"), open(t, "right")
+	drops.DropDamaged = true
+	inject(t, card, wifi.AppendReceived(nil, wifi.Address{2}, 0, []byte("damaged"), true), capturetest.Heard([]byte("whole")))
+	wantFrame(t, keeps, []byte("damaged"))
+	wantFrame(t, drops, []byte("whole"))
+}
+
 func TestTsharkReadsWhatIsInjected(t *testing.T) {
 	isolate(t)
 	left, right := open(t, "left"), open(t, "right")

@@ -217,10 +217,12 @@ func samples(t testing.TB) (lines []string) {
 	return lines
 }
 
-// Captures and proofs hold these bytes, so they cannot change within a version.
 func TestTheBytesOfVersion1StayAsTheyAre(t *testing.T) {
-	const path = "testdata/version1.txt"
-	now := samples(t)
+	wantStored(t, "testdata/version1.txt", samples(t))
+}
+
+// Captures and proofs hold these bytes, so they cannot change within a version.
+func wantStored(t *testing.T, path string, now []string) {
 	if *update {
 		if err := os.WriteFile(path, []byte(strings.Join(now, "\n")+"\n"), 0o644); err != nil {
 			t.Fatal(err)

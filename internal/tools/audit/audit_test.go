@@ -19,6 +19,12 @@ var seeds = flag.Uint64("seeds", 1, "how many runs of each adversary to audit")
 // Whatever an adversary does, and wherever the capture was taken, only it is convicted.
 // The whole medium convicts whenever a node did, and so does that node's own capture.
 func TestAgreesWithTheNodes(t *testing.T) {
+	for name, noise := range map[string]string{"coded": "bsc:0.01", "lean": "erasure"} {
+		t.Run(name, func(t *testing.T) { agreesWithTheNodes(t, noise) })
+	}
+}
+
+func agreesWithTheNodes(t *testing.T, noise string) {
 	audits, convictions := 0, 0
 	for _, kind := range adversary.Kinds() {
 		if must(adversary.Parse(kind)).Place() == adversary.Receiver {
@@ -26,7 +32,7 @@ func TestAgreesWithTheNodes(t *testing.T) {
 		}
 		for seed := range *seeds {
 			spec := demo("mast:" + kind)
-			if spec.Seed = seed + 1; kind == "once" || kind == "onoff" {
+			if spec.Seed, spec.Noise = seed+1, noise; kind == "once" || kind == "onoff" {
 				spec.Flows[0].Size = 150_000
 			}
 			r := record(t, spec)
@@ -66,7 +72,7 @@ func TestNoiseAloneRaisesNothing(t *testing.T) {
 }
 
 func TestEveryFramingAndFormat(t *testing.T) {
-	for _, options := range []frame.Options{{}, {Parity: 16, HeaderBER: 0.05, Delta: 2, DeltaSample: 64}} {
+	for _, options := range []frame.Options{{}, {Parity: 16, HeaderBER: 0.05, Delta: 2, DeltaSample: 64}, {Version: 2}, {Version: 2, Size: frame.MinSize}, {Version: 2, HeaderBER: 0.01}} {
 		spec := demo("mast:bit")
 		spec.Frames, spec.Flows[0].Size = options, 5000
 		r := record(t, spec)

@@ -5,17 +5,20 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/formats/capture/capturetest"
+	"example.com/awdog/internal/sim/scenario"
 )
 
 func TestADriverThatAnnouncesAnFCSAndLeavesItOut(t *testing.T) {
-	run := record(t, demo("mast:flip"))
-	var packets [][]byte
-	for _, wire := range run.wires {
-		packets = append(packets, capturetest.WithoutFCS(capturetest.Heard(wire)))
-	}
-	result := audited(t, capturetest.Pcap(capturetest.Radiotap, packets...), run.roster)
-	if result.Awdog.Frames != len(packets) || result.Awdog.Unreadable+result.Damaged > 0 || named(result.Convicted) != "mast" {
-		t.Errorf("%+v of %d frames, %d damaged, convicted %q", result.Awdog, len(packets), result.Damaged, named(result.Convicted))
+	for _, spec := range []scenario.Spec{demo("mast:flip"), leanDemo("mast:flip")} {
+		run := record(t, spec)
+		var packets [][]byte
+		for _, wire := range run.wires {
+			packets = append(packets, capturetest.WithoutFCS(capturetest.Heard(wire)))
+		}
+		result := audited(t, capturetest.Pcap(capturetest.Radiotap, packets...), run.roster)
+		if result.Awdog.Frames != len(packets) || result.Awdog.Unreadable+result.Damaged > 0 || named(result.Convicted) != "mast" {
+			t.Errorf("%s: %+v of %d frames, %d damaged, convicted %q", spec.Noise, result.Awdog, len(packets), result.Damaged, named(result.Convicted))
+		}
 	}
 }
 

@@ -1,6 +1,8 @@
 package audit_test
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -28,19 +30,49 @@ func joined[T any](items []T, text func(T) string) string {
 	return strings.Join(texts, ",")
 }
 
-// expected is what the dissector has to show for a frame, by awdog's own decoder.
-func expected(format *frame.Format, wire []byte) map[string]string {
-	if data := frametest.Data(format, wire); data != nil {
-		h, packet := &data.Header, data.Packet
-		return map[string]string{
-			"sender": fmt.Sprint(h.Sender), "flow": fmt.Sprintf("%x", h.Flow), "generation": fmt.Sprint(h.Generation),
-			"signature": fmt.Sprintf("%x", h.Signature), "payload": fmt.Sprintf("%x", packet.Payload()),
-			"input.fingerprint": joined(h.Inputs, func(c frame.Citation) string { return fmt.Sprintf("%x", c.Fingerprint) }),
-		}
+// expectedOfData is what the dissector has to show for a data frame or a probe.
+func expectedOfData(format *frame.Format, data *frame.Data, wire []byte) map[string]string {
+	h, vector, payload := &data.Header, data.Packet.Vector(), data.Packet.Payload()
+	want := map[string]string{"sender": fmt.Sprint(h.Sender), "signature": fmt.Sprintf("%x", h.Signature)}
+	if format.Lean() && wire[0] < 0x80 {
+		want["epoch"], want["generation"] = fmt.Sprint(h.Epoch), fmt.Sprint(h.Generation)
+		return want
+	}
+	idSize, printSize := len(frame.ID{}), len(frame.Fingerprint{})
+	if format.Version2() {
+		idSize, printSize = 8, 8
+	}
+	if format.Version2() && len(h.Inputs) > 0 {
+		want["salt"] = fmt.Sprintf("%x", h.Salt)
+	}
+	if format.Lean() {
+		vector, payload = bytes.TrimRight(vector, "\x00"), bytes.TrimRight(payload, "\x00")
+		want["epoch_low"], want["generation_low"] = fmt.Sprint(h.Epoch%8), fmt.Sprint(uint16(h.Generation))
+	} else {
+		want["flow"], want["generation"] = fmt.Sprintf("%x", h.Flow), fmt.Sprint(h.Generation)
+	}
+	want["tag"], want["vector"], want["payload"] = fmt.Sprintf("%x", h.Flow.Tag()), fmt.Sprintf("%x", vector), fmt.Sprintf("%x", payload)
+	want["inputs"], want["poll"] = fmt.Sprint(len(h.Inputs)), map[bool]string{false: "0", true: "1"}[h.Poll]
+	want["input.frame"] = joined(h.Inputs, func(c frame.Citation) string { return fmt.Sprintf("%x", c.Frame[:idSize]) })
+	want["input.fingerprint"] = joined(h.Inputs, func(c frame.Citation) string { return fmt.Sprintf("%x", c.Fingerprint[:printSize]) })
+	return want
+}
+
+// expected is what the dissector has to show for a frame of a flow, by awdog's own decoder.
+func expected(format *frame.Format, context frame.Context, wire []byte) map[string]string {
+	if data := cmp.Or(frametest.DataIn(format, context, wire), frametest.Data(format, wire)); data != nil {
+		return expectedOfData(format, data, wire)
 	}
 	control := must(format.DecodeControl(wire))
-	want := map[string]string{"sender": fmt.Sprint(control.Signer), "signature": fmt.Sprintf("%x", control.Signature), "via": fmt.Sprint(control.Via)}
+	want := map[string]string{"sender": fmt.Sprint(control.Signer), "signature": fmt.Sprintf("%x", control.Signature)}
+	switch control.Message.(type) {
+	case *frame.Part, *frame.Advert:
+		want["via"] = fmt.Sprint(control.Via)
+	}
 	switch m := control.Message.(type) {
+	case *frame.Hello:
+		want["hello.count"], want["hello.format"] = fmt.Sprint(m.Count), fmt.Sprintf("%x", m.Format)
+		want["trip.microseconds"] = joined(m.RoundTrips, func(r frame.RoundTrip) string { return fmt.Sprint(r.Microseconds) })
 	case *frame.Status:
 		want["flow"], want["generation"] = fmt.Sprintf("%x", m.Flow), fmt.Sprint(m.Generation)
 	case *frame.Poll:
@@ -57,29 +89,64 @@ func expected(format *frame.Format, wire []byte) map[string]string {
 			want["relay"] = "3"
 		}
 	}
+	switch notice, _ := frametest.Notice(format, wire); n := notice.(type) {
+	case *frame.KeyOffer:
+		want["offer.key"] = fmt.Sprintf("%x", n.Public)
+	case *frame.KeyGrant:
+		want["grant.key"] = fmt.Sprintf("%x", n.Wrapped)
+	case *frame.Manifest:
+		want["lone.share"] = fmt.Sprintf("%x", n.Lone)
+	}
 	return want
 }
 
+// linkFrames returns those that the ideal medium has no need of.
+func linkFrames(format *frame.Format) [][]byte {
+	node := newStage().nodes[0]
+	probe := &frame.Data{Header: frame.Header{Round: frame.Round{Epoch: 3, Generation: 4}}, Packet: make(frame.Packet, format.PacketSize())}
+	format.Commit(probe, nil)
+	probe.Sign(node)
+	messages := []frame.Message{&frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}}}
+	if format.Version2() {
+		messages = append(messages, &frame.Hello{Count: 8, Format: format.Checksum(), RoundTrips: []frame.RoundTrip{{Microseconds: 5}, {Microseconds: 6}}})
+		messages = append(messages, format.Split(&frame.Manifest{Lone: []byte("alone")}, nil, 0)[0])
+	}
+	wires := [][]byte{format.Encode(probe)}
+	for _, message := range messages {
+		wires = append(wires, format.EncodeControl(format.NewControl(node, message)))
+	}
+	return wires
+}
+
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
-	names := strings.Fields("unreadable sender flow generation signature payload input.fingerprint via child serial heard.whole relay chunk")
-	fields := strings.Fields("awdog." + strings.Join(names, " awdog."))
-	for _, options := range []frame.Options{{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50}} {
+	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
+		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds lone.share offer.key grant.key`)
+	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
+	for _, options := range []frame.Options{
+		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
+		{Version: 2}, {Version: 2, Size: frame.MinSize}, {Version: 2, HeaderBER: 0.01}, {Version: 2, Size: 900, Parity: 8, HeaderBER: 0.05, Delta: 1},
+	} {
 		spec := demo("mast:bit")
 		spec.Frames, spec.Flows[0].Size, spec.Linger = options, 5000, true
-		s, format := newStage(), must(frame.NewFormat(options))
-		advert := format.NewControl(s.nodes[0], &frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}})
-		wires := slices.Concat(record(t, spec).wires, [][]byte{format.EncodeControl(advert)})
+		r, format := record(t, spec), must(frame.NewFormat(options))
+		context, wires := r.context(), slices.Concat(r.wires, linkFrames(format))
 		rows := dissect(t, captureOf(wires...), options, fields...)
 		if len(rows) != len(wires) {
 			t.Fatalf("%d rows for %d frames", len(rows), len(wires))
 		}
 		for i, row := range rows {
-			for name, want := range expected(format, wires[i]) {
+			wanted := expected(format, context, wires[i])
+			wanted["version"] = fmt.Sprint(max(options.Version, 1))
+			for name, want := range wanted {
 				if got := row[slices.Index(names, name)]; got != want || row[0] != "" {
 					t.Fatalf("%+v, frame %d: %s is %q, want %q; unreadable %q", options, i+1, name, got, want, row[0])
 				}
+				compared[name] = true
 			}
 		}
+	}
+	if len(compared) != len(names) {
+		t.Errorf("only these were compared: %v", compared)
 	}
 }
 

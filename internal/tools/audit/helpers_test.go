@@ -10,6 +10,7 @@ import (
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
 	"example.com/awdog/internal/tools/audit"
@@ -47,6 +48,19 @@ func record(t testing.TB, spec scenario.Spec) *recording {
 	run.Observers = append(run.Observers, sim.Observer{Sent: func(_ time.Duration, _ int, wire []byte) { r.wires = append(r.wires, wire) }})
 	r.result = must(sim.Run(t.Context(), run))
 	return r
+}
+
+// isPlan reports whether a frame holds a plan.
+func (r *recording) isPlan(wire []byte) bool {
+	notice, _ := frametest.Notice(must(frame.NewFormat(r.roster.Frames)), wire)
+	_, is := notice.(*frame.Plan)
+	return is
+}
+
+// context returns that of the run's flow under its first plan.
+func (r *recording) context() frame.Context {
+	notice, _ := frametest.Notice(must(frame.NewFormat(r.roster.Frames)), r.wires[slices.IndexFunc(r.wires, r.isPlan)])
+	return notice.(*frame.Plan).Flow.Context()
 }
 
 // audited also checks that each proof holds against the node that it is saved for.
