@@ -166,6 +166,16 @@ func TestAnOfferOverAPoorLinkDoesNotHoldUpABetterOne(t *testing.T) {
 	}
 }
 
+func TestAnOfferGoesWithItsHoldersLink(t *testing.T) {
+	net := newAir(t, "a-b a-e", trust.Full)
+	net.mute(e)
+	net.speak(e, &frame.Rumour{Convicted: []frame.NodeID{b}})
+	net.graph[a][1].Control = 0
+	if net.pass(time.Minute); net.nodes[a].Spreading() {
+		t.Error("a still waits for the proof")
+	}
+}
+
 // isBeacon reports whether a frame is a probe or a hello.
 func isBeacon(wire []byte) bool {
 	if control := frametest.Control(format, wire); control != nil {

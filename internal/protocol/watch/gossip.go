@@ -174,6 +174,8 @@ func (w *Watch) requestProof() {
 		g.asked.failures++
 	}
 	g.asked = nil
+	// A holder whose link has gone would get hours to answer.
+	g.offers = slices.DeleteFunc(g.offers, func(o *offer) bool { return !w.isNeighbour(o.holder) })
 	for _, o := range g.offers {
 		if o.open() && (g.asked == nil || w.better(o, g.asked)) {
 			g.asked = o
