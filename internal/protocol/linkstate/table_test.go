@@ -32,7 +32,11 @@ type arrival struct {
 }
 
 func newWorld(t *testing.T, nodes int, quality map[[2]int]float64) *world {
-	format, err := frame.NewFormat(frame.Options{})
+	return newWorldOf(t, frame.Options{}, nodes, quality)
+}
+
+func newWorldOf(t *testing.T, options frame.Options, nodes int, quality map[[2]int]float64) *world {
+	format, err := frame.NewFormat(options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +78,11 @@ func (w *world) hear(node int, wire []byte) {
 	case heard.Class == frame.ProbeFrame:
 		table.TakeProbe(w.now, &heard)
 	default:
-		table.TakeAdvert(w.now, heard.Control, heard.Control.Message.(*frame.Advert))
+		if hello, isHello := heard.Control.Message.(*frame.Hello); isHello {
+			table.TakeHello(w.now, &heard, hello)
+		} else {
+			table.TakeAdvert(w.now, heard.Control, heard.Control.Message.(*frame.Advert))
+		}
 	}
 }
 

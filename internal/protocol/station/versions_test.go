@@ -10,8 +10,11 @@ import (
 	"example.com/awdog/internal/protocol/frame"
 )
 
-// Version 2 with a code has whole headers on the air, which lets a test read and forge them.
-var codedVersion2 = frame.Options{Version: 2, HeaderBER: 0.01}
+var (
+	leanVersion2 = frame.Options{Version: 2}
+	// With a code, whole headers are on the air, which lets a test read them.
+	codedVersion2 = frame.Options{Version: 2, HeaderBER: 0.01}
+)
 
 // useFormat changes the frames of all meshes until the test ends.
 func useFormat(t *testing.T, options frame.Options) {

@@ -1,0 +1,31 @@
+package envelope
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestADatagramWaitsForItsRestAndForItsReader(t *testing.T) {
+	e := Envelope{Kind: Datagrams}
+	data := e.AppendDatagram(e.AppendDatagram(nil, 0, 0, []byte("one")), 0, 0, []byte("two"))
+	for cut := range data {
+		u := NewUnpacker(e)
+		var got []string
+		for _, piece := range [][]byte{data[:cut], data[cut:], nil} {
+			for datagram := range u.Unpack(0, piece) {
+				got = append(got, string(datagram))
+				break
+			}
+		}
+		if !slices.Equal(got, []string{"one", "two"}) || u.Midway() {
+			t.Errorf("cut at %d: %q", cut, got)
+		}
+	}
+}
+
+func TestKindZeroIsRefused(t *testing.T) {
+	if _, err := Read(strings.NewReader("\x01\x00" + versionOne[2:])); err == nil {
+		t.Error("it was taken")
+	}
+}
