@@ -38,7 +38,8 @@ type test struct {
 func (x *test) run(removed string, limit time.Duration) (output []byte, state *os.ProcessState) {
 	limited := fmt.Sprintf(`ulimit -t %.0f && exec "$@"`, limit.Seconds())
 	command := exec.Command("sh", "-c", limited, "sh", x.binary, "-test.run", "^"+x.name+"$", "-test.failfast")
-	command.Dir, command.Env = x.dir, append(os.Environ(), "REMOVED_GUARD="+removed, "GOMAXPROCS=1", "GOGC=400")
+	// A property test that fails must leave no file in the tree.
+	command.Dir, command.Env = x.dir, append(os.Environ(), "REMOVED_GUARD="+removed, "GOMAXPROCS=1", "GOGC=400", "RAPID_NOFAILFILE=true")
 	output, err := command.CombinedOutput()
 	if command.ProcessState == nil {
 		panic(err)

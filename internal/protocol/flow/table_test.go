@@ -32,3 +32,22 @@ func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
 		t.Error("the node became a source of the first flow")
 	}
 }
+
+func TestOnlyTheTwoLatestEndedFlowsKeepTheirFrames(t *testing.T) {
+	table, first := relayTable(t)
+	table.TakeNotice(0, &frame.Manifest{Round: frame.Round{Flow: first.Flow.ID(), Epoch: 1}, Length: 1})
+	for count := range byte(4) {
+		plan := *first
+		plan.Flow.Nonce[7], table.node.Now = 1+count, table.node.Now+time.Second
+		round := frame.Round{Flow: plan.Flow.ID(), Epoch: 1}
+		table.TakeNotice(0, &plan)
+		table.TakeNotice(0, &frame.Manifest{Round: round, Length: 1})
+		table.TakeNotice(2, &frame.Ack{Round: round, Done: true})
+		table.Expire(time.Hour)
+	}
+	for i, want := range []bool{true, false, false, true, true} {
+		if table.All()[i].Forwarder.HasFrames() != want {
+			t.Errorf("flow %d has its frames: %v", i, !want)
+		}
+	}
+}

@@ -60,7 +60,7 @@ func TestALeanMixLeavesOutItsZerosAndCountsAsUndamaged(t *testing.T) {
 func TestFramesOfVersion2ThatBreakARuleAreRefused(t *testing.T) {
 	f, first, coded := format(t, leanOptions), format(t, frame.Options{}), format(t, codedOptions)
 	control := func(f *frame.Format, message frame.Message) []byte {
-		return f.EncodeControl(frame.NewControl(signer, message))
+		return f.EncodeControl(f.NewControl(signer, message))
 	}
 	with := func(wire []byte, at int, value byte) []byte {
 		wire[at] = value

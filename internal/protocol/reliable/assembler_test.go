@@ -20,3 +20,11 @@ func TestAFloodOfHalvesPushesOutNobodyElses(t *testing.T) {
 		t.Error("the honest notice was lost")
 	}
 }
+
+func TestAPartThatCountsOtherwiseIsOfAnotherNotice(t *testing.T) {
+	var a assembler
+	a.add(1, &frame.Part{Serial: 0, Index: 0, Count: 2})
+	if a.add(1, &frame.Part{Serial: 3, Index: 3, Count: 4}); len(a.open) != 2 {
+		t.Errorf("%d notices are open", len(a.open))
+	}
+}

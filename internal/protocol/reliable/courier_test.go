@@ -246,3 +246,29 @@ func TestAnswersGetHalfOfWhatARelayCarriesForTheirOrigin(t *testing.T) {
 		t.Errorf("answers got %.2f of the air of a node's own notices", share)
 	}
 }
+
+// A station takes an awaited receipt for a sign of life, which a replay must not give.
+func TestOnlyAChildsFirstReceiptIsAwaited(t *testing.T) {
+	l := newLine(1)
+	l.couriers[0].Post(&frame.Request{}, toTheEnd)
+	receipt := &frame.Receipt{Parts: []frame.PartID{{}}}
+	for i, signer := range []int{2, 1, 1} {
+		if awaited := l.couriers[0].TakeReceipt(format.NewControl(l.couriers[signer].Identity, receipt), receipt); awaited != (i == 1) {
+			t.Errorf("receipt %d, from %d, is awaited: %v", i, signer, awaited)
+		}
+	}
+}
+
+func TestAFullAccountPushesOutNoRepeatOfAnother(t *testing.T) {
+	l := newLine(1)
+	relay := l.couriers[1]
+	relay.Post(&frame.Request{}, frame.Tree{{Node: 2}})
+	relay.Transmit(0)
+	for serial := range uint64(300) {
+		l.pass(serial, toTheEnd)
+	}
+	receipt := &frame.Receipt{Parts: []frame.PartID{{Origin: 1}}}
+	if !relay.TakeReceipt(format.NewControl(l.couriers[2].Identity, receipt), receipt) {
+		t.Error("the relay has given up its own notice")
+	}
+}

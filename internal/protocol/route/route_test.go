@@ -133,3 +133,25 @@ func TestAfterTheReceiverComesTheReceiver(t *testing.T) {
 		t.Errorf("got %d", next)
 	}
 }
+
+func TestWhoIsNextToWhomOnALane(t *testing.T) {
+	// The lane is 3, 2, 1, 0. Node 3 reaches node 1 too, and node 4 is not on it.
+	g := make(route.Graph, 5)
+	for _, ends := range [][2]frame.NodeID{{0, 1}, {1, 2}, {1, 3}, {2, 3}, {0, 4}} {
+		g[ends[0]] = append(g[ends[0]], route.Link{To: ends[1], Data: 1, Control: 1})
+		g[ends[1]] = append(g[ends[1]], route.Link{To: ends[0], Data: 1, Control: 1})
+	}
+	plan := &frame.Plan{Flow: frame.Flow{Receivers: []frame.NodeID{0}}, Lanes: []frame.Tree{{{Node: 1}, {Node: 2, Parent: 1}, {Node: 3, Parent: 2}}}}
+	spread := g.Lanes(plan)[0]
+	plan.Mode = frame.Single
+	if !spread.Feeds(3, 1) || spread.Feeds(3, 0) || g.Lanes(plan)[0].Feeds(3, 1) {
+		t.Error("a node feeds one that it does not reach, or more than the next hop of a single lane")
+	}
+	for a := range frame.NodeID(5) {
+		for b := range frame.NodeID(5) {
+			if want := max(a, b) < 4 && max(a, b)-min(a, b) == 1; spread.Adjacent(a, b) != want {
+				t.Errorf("%d and %d are adjacent: %v", a, b, !want)
+			}
+		}
+	}
+}

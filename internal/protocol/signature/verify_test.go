@@ -209,3 +209,14 @@ func BenchmarkVerify(b *testing.B) {
 		})
 	}
 }
+
+func TestOnlyKeysOfSmallOrderAreForgeable(t *testing.T) {
+	for _, p := range smallOrder() {
+		if !Forgeable(p.Bytes()) {
+			t.Errorf("%x is not", p.Bytes())
+		}
+	}
+	if key, _ := newKey(); Forgeable(key) || Forgeable(key[:31]) {
+		t.Error("a sound key is, or one that is no point")
+	}
+}

@@ -43,6 +43,11 @@ func TestNoFloodMakesANodeGrow(t *testing.T) {
 		step  func(f *flooder, i int)
 	}{
 		"frames of one generation": {800, func(f *flooder, i int) { f.sendData(0, i) }},
+		"frames that add nothing": {800, func(f *flooder, i int) {
+			if f.sendData(0, i); i == 0 {
+				f.post(a, &frame.Manifest{Round: f.round(0), Length: 1}, throughB)
+			}
+		}},
 		"frames under ever new plans": {2300, func(f *flooder, i int) {
 			if f.sendData(0, i); i%50 == 0 {
 				f.post(a, &frame.Manifest{Round: f.round(0)}, throughB)

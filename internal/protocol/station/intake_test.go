@@ -287,3 +287,19 @@ func TestNoiseAndStrayCallsChangeNothing(t *testing.T) {
 		t.Errorf("d got %q", s.received(d))
 	}
 }
+
+func TestARelayWaitsForAnAnswerHoweverOftenItIsAsked(t *testing.T) {
+	s := script(t, "a-b b-d", "abd")
+	s.mute(d)
+	s.toAll(s.manifest(0, "x"))
+	s.emit(s.packet(0, "x"))
+	sent := 0
+	for range 50 {
+		if wire, _ := s.nodes[b].Transmit(s.now); wire != nil {
+			sent++
+		}
+	}
+	if sent > 2 {
+		t.Errorf("b sent %d frames at one moment", sent)
+	}
+}

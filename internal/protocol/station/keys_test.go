@@ -148,3 +148,13 @@ func TestGrantsForAHostileReceiverCrowdOutNoOtherNotice(t *testing.T) {
 		}
 	})
 }
+
+func TestAGenerationOfTwoSourcesIsAcknowledgedOnce(t *testing.T) {
+	k := newKeyed(t)
+	k.grantAll()
+	heard := k.record()
+	k.share(a, 0, "a", false)
+	if k.share(e, 0, "e", false); len(noticesFrom[*frame.Ack](heard, d)) != 1 {
+		t.Errorf("d sent %d", len(noticesFrom[*frame.Ack](heard, d)))
+	}
+}

@@ -194,11 +194,13 @@ func TestNothingIsKeptOfAGenerationFarAhead(t *testing.T) {
 }
 
 func TestToClaimWhatWasNeverSentIsToRefuseIt(t *testing.T) {
-	net := newAir(t, "a-d", trust.Full)
-	net.send(a, d)
-	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}}, a)
-	if gone := eventsAt[event.Abandoned](net, a); len(gone) != 1 || gone[0].Refusal != frame.Unwanted {
-		t.Errorf("a gave up %+v", gone)
+	for _, sources := range []string{"a", "ab"} {
+		net := newAir(t, "a-d b-d", trust.Full)
+		net.open(flowOf(sources, "d"))
+		net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}}, a)
+		if gone := eventsAt[event.Abandoned](net, a); len(gone) != 1 || gone[0].Refusal != frame.Unwanted {
+			t.Errorf("from %s: a gave up %+v", sources, gone)
+		}
 	}
 }
 

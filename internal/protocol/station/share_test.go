@@ -161,3 +161,22 @@ func TestAFlowLeavesALinkThatHasGoneWithoutWaitingForAStall(t *testing.T) {
 		t.Errorf("the plans are %s", net.plans())
 	}
 }
+
+// The gap between the two is how its neighbours time the channel.
+func TestAProbeFollowsItsHelloAtOnce(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d", trust.Full)
+	net.senseLinks()
+	var last time.Duration
+	for range 100 {
+		now := max(last, net.nodes[a].Wake())
+		if _, class := net.nodes[a].Transmit(now); class == frame.ProbeFrame {
+			if now != last {
+				t.Errorf("it came %v later", now-last)
+			}
+			return
+		}
+		last = now
+	}
+	t.Error("a sent none")
+}

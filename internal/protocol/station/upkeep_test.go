@@ -2,6 +2,7 @@ package station_test
 
 import (
 	"testing"
+	"time"
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
@@ -54,5 +55,37 @@ func TestANewKeyMayStartItsSerialsOver(t *testing.T) {
 	medium.send(a, b, []byte("hello"))
 	if medium.settle(); len(medium.nodes[b].Flows()) == 0 {
 		t.Error("b ignores a")
+	}
+}
+
+func TestALeadsEndedFlowsMakeRoomForItsNext(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	for range 17 {
+		net.send(a, d, []byte("x"))
+		net.settle()
+	}
+	if len(net.received(d)) != 17 {
+		t.Errorf("d got %q", net.received(d))
+	}
+}
+
+func TestALeadThatWaitedForAPathRestsWhenItsFlowEnds(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	net.mute(d)
+	net.send(a, d, []byte("hello"))
+	net.cut(a, d)
+	net.pass(5 * time.Second)
+	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}, Done: true}, a)
+	if net.pass(time.Minute); len(eventsAt[event.Finished](net, a)) != 1 || net.nodes[a].Busy() {
+		t.Errorf("a's events are %+v", net.log)
+	}
+}
+
+func TestAFlowThatWasRefusedIsNotLostAsWell(t *testing.T) {
+	s := script(t, "a-d a-c", "ad", "ac")
+	s.nodes[d].Refuse(s.now, s.plan.Flow.ID(), frame.NoRoom)
+	s.plan.Epoch, s.plan.Lanes[0] = 2, nil
+	if s.hand(a, s.plan, d); len(eventsAt[event.Lost](s.air, d)) > 0 {
+		t.Error("it is")
 	}
 }

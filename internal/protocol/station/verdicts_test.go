@@ -153,3 +153,76 @@ func TestAConvictedReceiverIsGivenUpAtOnce(t *testing.T) {
 		t.Errorf("a gave up %+v", gone)
 	}
 }
+
+func TestAfterAPardonOnlyAFlowThatIsSureToBeNewConvicts(t *testing.T) {
+	for recalled, verdicts := range map[bool]int{false: 1, true: 0} {
+		net, plan := newAir(t, "a-b b-d", trust.Full), planOf("abd")
+		if plan.Flow.Nonce[7] = 1; recalled {
+			net.configs[d].Recall = func(frame.NodeID) uint64 { return plan.Flow.Nonce.Order() }
+			net.restart(d, 1)
+		}
+		net.nodes[d].Pardon(net.now, b)
+		net.pass(moment)
+		s := scriptOn(net, plan)
+		if s.hand(a, &frame.Proof{Accused: *lie(b, s.packet(0, "x"))}, d); len(eventsAt[event.Convicted](net, d)) != verdicts {
+			t.Errorf("known before a restart: %v; d's events are %+v", recalled, net.log)
+		}
+	}
+}
+
+func TestARestartExcusesOnlyThatNodesSilence(t *testing.T) {
+	net := newRadioAir(t, "a-b a-c a-d a-e")
+	net.hand(e, &frame.Accusation{Relay: b, Grounds: frame.Unanswered}, a)
+	net.hand(e, &frame.Accusation{Relay: c, Grounds: frame.Unanswered}, a)
+	net.hand(e, &frame.Accusation{Relay: d, Grounds: frame.NeverSent}, a)
+	net.restart(b, 2)
+	net.restart(d, 2)
+	net.pass(2 * time.Second)
+	if lead := net.nodes[a]; lead.Disputed(b) || !lead.Disputed(c) || !lead.Disputed(d) {
+		t.Errorf("disputed are b %v, c %v, d %v", lead.Disputed(b), lead.Disputed(c), lead.Disputed(d))
+	}
+}
+
+func TestAFalseProofWithdrawsNobodyElsesWord(t *testing.T) {
+	net := newAir(t, "a-b a-c a-d a-e b-f a~g g~f", trust.Full)
+	falseProof := &frame.Proof{Accused: *mix(d, original(a, frame.Round{}, 0, nil))}
+	net.hand(c, falseProof, a)
+	for _, witness := range []frame.NodeID{d, e} {
+		net.hand(witness, &frame.Accusation{Relay: b, Grounds: frame.NeverSent}, a)
+	}
+	net.hand(b, falseProof, a)
+	if _, avoided := net.nodes[a].Avoids(c); !avoided {
+		t.Error("a has forgiven c")
+	}
+	// With a, three have spoken against b. So a flow goes around it.
+	net.send(a, id('f'))
+	if plan := eventsAt[event.Planned](net, a)[0].Plan; plan.Lanes[0].Has(b) {
+		t.Errorf("the plan is %+v", plan)
+	}
+}
+
+func TestANeighbourThatNeverShowsItsProofIsAskedThreeTimes(t *testing.T) {
+	net := newAir(t, "a-b b-c", trust.Full)
+	heard := net.record()
+	net.speak(b, &frame.Rumour{Convicted: []frame.NodeID{c}})
+	if net.pass(10 * time.Minute); len(noticesFrom[*frame.Request](heard, a)) != 3 {
+		t.Errorf("a asked %d times", len(noticesFrom[*frame.Request](heard, a)))
+	}
+}
+
+func TestARumourWaitsForItsTime(t *testing.T) {
+	net := newAir(t, "a-b b-c", trust.Full)
+	net.hand(b, proofAgainst(c), a)
+	if wire, _ := net.nodes[a].Transmit(net.now); wire != nil || !net.nodes[a].Spreading() {
+		t.Error("a has told it already")
+	}
+}
+
+func TestANodeThatAPlanHasDroppedObjectsToNothing(t *testing.T) {
+	s := script(t, diamond, "abd")
+	s.nodes[b].Restore(proofAgainst(c))
+	s.replan("acd")
+	if s.hand(a, s.plan, b); len(noticesFrom[*frame.Proof](s.heard, b)) > 0 {
+		t.Error("b objects")
+	}
+}

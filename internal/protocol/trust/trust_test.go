@@ -278,3 +278,27 @@ func TestBlameOnARelayCostsNothingWhereItIsTheReceiver(t *testing.T) {
 		t.Error("it costs on the way to the relay, or not on the way through")
 	}
 }
+
+func TestAProofHoldsOnlyForPacketsOfItsOwnSize(t *testing.T) {
+	if trust.Verify(&frame.Proof{Accused: *mix([]*frame.Data{original(1)}, pollute, honest)}, roster, format.PacketSize()+1) != trust.NoLie {
+		t.Error("it holds for longer ones")
+	}
+	empty := &frame.Data{Header: frame.Header{Sender: parent}}
+	empty.Digest = empty.DigestOf(nil)
+	accused := mix([]*frame.Data{original(1)}, honest, func(d *frame.Data) { d.Inputs[0].Frame = empty.ID() })
+	if trust.Verify(&frame.Proof{Accused: frame.Data{Header: accused.Header}, Inputs: []frame.Data{*empty}}, roster, 0) != trust.NoLie {
+		t.Error("one holds that has no packet at all")
+	}
+}
+
+func TestThePapersDefenceAndNoneHaveNothingToFallBackOn(t *testing.T) {
+	if trust.Paper.FallsBack() || trust.None.FallsBack() || !trust.Receiver.FallsBack() {
+		t.Error("one has, or the receiver's has not")
+	}
+}
+
+func TestARelayThatWasNeverJudgedRaisesNoAlarm(t *testing.T) {
+	if watcher, err := trust.NewWatcher(1e-6, format); err != nil || watcher.Alarmed(relay) {
+		t.Errorf("it does, or %v", err)
+	}
+}

@@ -1,0 +1,27 @@
+package local
+
+import (
+	"testing"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+)
+
+func TestAChildThatNeverStopsCannotSilenceItsParent(t *testing.T) {
+	n, free := &Node{ChannelSlot: time.Millisecond}, 0
+	for ; n.Now < time.Second; n.Now += n.ChannelSlot {
+		if n.Yield(&frame.Header{Sender: 1}, 1); n.Yielding.Until() <= n.Now {
+			free++
+		}
+	}
+	if free < 150 || free > 250 {
+		t.Errorf("the parent had %d of 1000 slots", free)
+	}
+}
+
+func TestOnlyTheChildIsDeafWhileItsParentYields(t *testing.T) {
+	n := &Node{ChannelSlot: time.Millisecond}
+	if n.Yield(&frame.Header{Sender: 1}, 1); n.Yielding.UntilHeard(1) == 0 || n.Yielding.UntilHeard(2) != 0 {
+		t.Errorf("the child is until %v, and another until %v", n.Yielding.UntilHeard(1), n.Yielding.UntilHeard(2))
+	}
+}
