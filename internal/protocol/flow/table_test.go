@@ -10,17 +10,25 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-// A lead finds two flows with one ID in about 2³² hashes. This test gives the first the ID of the second instead.
-func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
+// lane leads from node 0 through node 1 to a receiver.
+var lane = frame.Tree{{Node: 1}, {Node: 0, Parent: 1}}
+
+// relayTable returns node 1's table, with a flow from 0 to 2.
+func relayTable(t *testing.T) (*Table, *frame.Plan) {
 	format, err := frame.NewFormat(frame.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	table := NewTable(&local.Node{Identity: frame.Identity{ID: 1}, Graph: make(route.Graph, 4), Format: format, Ledger: trust.NewLedger(time.Minute)})
-	lane := frame.Tree{{Node: 1}, {Node: 0, Parent: 1}}
 	first := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2}}, Epoch: 1, Lanes: []frame.Tree{lane}}
-	second := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2, 3}}, Epoch: 2, Lanes: []frame.Tree{lane, lane}}
 	table.TakeNotice(0, first)
+	return table, first
+}
+
+// A lead finds two flows with one ID in about 2³² hashes. This test gives the first the ID of the second instead.
+func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
+	table, first := relayTable(t)
+	second := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2, 3}}, Epoch: 2, Lanes: []frame.Tree{lane, lane}}
 	forwarder := table.All()[0].Forwarder
 	forwarder.ID = second.Flow.ID()
 	if table.TakeNotice(0, second); forwarder.Plan != first {

@@ -140,3 +140,11 @@ func TestOnlyAChangeThatMattersIsWorthAnAdvert(t *testing.T) {
 		t.Error("a drift of 40 is no change")
 	}
 }
+
+func TestAHelloOfAnotherFormatMakesNoLink(t *testing.T) {
+	w := newWorldOf(t, lean, 2, nil)
+	w.hear(0, nextHello(newWorldOf(t, frame.Options{Version: 2, Size: 500}, 2, nil).tables[1]))
+	if trouble := w.tables[0].Trouble(0); trouble.Heard > 0 || len(trouble.Misfits) != 1 {
+		t.Errorf("%+v", trouble)
+	}
+}

@@ -48,3 +48,57 @@ func TestAnAuditorBelievesOnlySignedFramesAndCountsEachOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAuditorReadsLeanFramesOnlyByTheirLeadsPlan(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net, plan, distant := newAir(t, "a-b", trust.Full), planOf("abd"), planOf("abd")
+	distant.Epoch = 100
+	input := original(a, roundOf(plan, 0), 0, []byte("x"))
+	for signs, keys := range map[bool]frame.Roster{true: roster, false: watch.Anyone{}} {
+		auditor := must(watch.NewAuditor(keys, format, 1e-6))
+		tell := func(from frame.NodeID, plan *frame.Plan) {
+			auditor.Receive(net.parts(identities[from], plan, frame.Tree{{Node: d}})[0])
+		}
+		if found := auditor.Receive(format.Encode(input)); !found.Unplanned || found.Authentic {
+			t.Errorf("before the plan: %+v", found)
+		}
+		tell(a, plan)
+		tell(b, distant)
+		for _, other := range []string{"cd", "ed", "ad", "ac"} {
+			tell(id(other[0]), planOf(other))
+		}
+		// Without signatures, only an input that fits shows that a mix was read rightly.
+		if found := auditor.Receive(format.Encode(lie(c, input))); (found.Convicted != nil) != signs {
+			t.Errorf("a lie about an input that it has not heard: %+v", found)
+		}
+		auditor.Receive(format.Encode(input))
+		if found := auditor.Receive(format.Encode(lie(b, input))); found.Convicted == nil {
+			t.Errorf("a lie: %+v", found)
+		}
+	}
+}
+
+func TestANodeNamesOnlySignedFramesOfOtherFormatsAndTriesOnlySoMany(t *testing.T) {
+	first := format
+	useFormat(t, leanVersion2)
+	probe := func(signer frame.Identity) []byte {
+		data := &frame.Data{Header: frame.Header{Sender: signer.ID}, Packet: make(frame.Packet, first.PacketSize())}
+		first.Commit(data, nil)
+		data.Sign(signer)
+		return first.Encode(data)
+	}
+	poll := func(signer frame.Identity) []byte {
+		return first.EncodeControl(first.NewControl(signer, &frame.Poll{}))
+	}
+	net := newAir(t, "a-b a-c a-d a-e a-f", trust.Full)
+	for _, wire := range [][]byte{probe(identities[b]), poll(identities[c]), probe(impostor(d)), poll(impostor(e))} {
+		net.hear(a, wire)
+	}
+	for range 100 {
+		net.hear(a, nil)
+	}
+	net.hear(a, poll(identities[id('f')]))
+	if found := net.nodes[a].Trouble(net.now).Dialects; len(found) != 2 || found[0].Signer != b || found[1].Signer != c {
+		t.Errorf("a names %+v", found)
+	}
+}

@@ -54,7 +54,7 @@ func TestNobodyIsChallengedWhoCouldNotAnswer(t *testing.T) {
 		"nothing is in the way":       {func(*scripted) {}, 1},
 		"a challenge is open":         {func(s *scripted) { s.frameUp(d, b, 1) }, 1},
 		"the generation is confirmed": {func(s *scripted) { s.toAll(s.manifest(0, "x")); s.show(d, mix(b, s.packet(0, "x"))) }, 0},
-		"the flow is over": {func(s *scripted) { s.nodes[d].Refuse(s.now, s.plan.Flow.ID(), frame.NoRoom) }, 0},
+		"the flow is over":            {func(s *scripted) { s.nodes[d].Refuse(s.now, s.plan.Flow.ID(), frame.NoRoom) }, 0},
 		"the relay is avoided":        {func(s *scripted) { s.show(d, mix(b, original(d, s.round(1), 0, nil))) }, 0},
 		"the relay cannot hear":       {func(s *scripted) { s.graph[d][0].Control = 0 }, 0},
 	} {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/station"
 	"example.com/awdog/internal/protocol/trust"
 )
 
@@ -179,4 +180,25 @@ func TestAProbeFollowsItsHelloAtOnce(t *testing.T) {
 		last = now
 	}
 	t.Error("a sent none")
+}
+
+func TestAStreamWithAnAgeTakesVersion2AndHoldsBackWhatCannotGo(t *testing.T) {
+	config := station.StreamConfig{Name: "video", Receivers: []frame.NodeID{d}, MaxAge: time.Second}
+	if _, err := newAir(t, "a-d", trust.Full).nodes[a].OpenStream(config); err == nil {
+		t.Error("version 1 took it")
+	}
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d", trust.Full)
+	stream := must(net.nodes[a].OpenStream(config))
+	for range 200 {
+		stream.Send(net.now, make([]byte, 5000))
+	}
+	net.pass(5 * time.Second)
+	if got := len(net.received(d)); len(eventsAt[event.Expired](net, a)) == 0 || got < 100_000 || stream.Idle() {
+		t.Errorf("d got %d bytes, and none expired, or the stream is idle", got)
+	}
+	stream.Finish(net.now)
+	if net.pass(time.Second); !stream.Idle() {
+		t.Error("it does not finish")
+	}
 }
