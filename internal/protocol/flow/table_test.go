@@ -20,6 +20,7 @@ func relayTable(t *testing.T) (*Table, *frame.Plan) {
 		t.Fatal(err)
 	}
 	table := NewTable(&local.Node{Identity: frame.Identity{ID: 1}, Graph: make(route.Graph, 4), Format: format, Ledger: trust.NewLedger(time.Minute)})
+	table.node.Seed([32]byte{})
 	first := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2}}, Epoch: 1, Lanes: []frame.Tree{lane}}
 	table.TakeNotice(0, first)
 	return table, first
