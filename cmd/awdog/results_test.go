@@ -45,12 +45,14 @@ func TestResultsOfVersionOneKeepTheirKeys(t *testing.T) {
 	stillPrinted[planResult](t, "plan1.json")
 }
 
-func TestACaptureOfVersionOneStillConvicts(t *testing.T) {
-	command, proofs := newRootCommand(), t.TempDir()
-	command.SetOut(io.Discard)
-	command.SetArgs([]string{"audit", "testdata/results/capture1.pcap.gz", "--roster", "testdata/results/capture1.roster.yaml", "--proofs", proofs})
-	err := command.Execute()
-	if _, unsaved := os.Stat(filepath.Join(proofs, "b.proof")); !errors.Is(err, console.ErrBadOutcome) || unsaved != nil {
-		t.Errorf("the audit ended with %v, and its proof: %v", err, unsaved)
+func TestACaptureOfEachVersionStillConvicts(t *testing.T) {
+	for _, name := range []string{"testdata/results/capture1", "testdata/results/capture2"} {
+		command, proofs := newRootCommand(), t.TempDir()
+		command.SetOut(io.Discard)
+		command.SetArgs([]string{"audit", name + ".pcap.gz", "--roster", name + ".roster.yaml", "--proofs", proofs})
+		err := command.Execute()
+		if _, unsaved := os.Stat(filepath.Join(proofs, "b.proof")); !errors.Is(err, console.ErrBadOutcome) || unsaved != nil {
+			t.Errorf("the audit of %s ended with %v, and its proof: %v", name, err, unsaved)
+		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-const sample = "testdata/version1.proof"
+const sample, sample2 = "testdata/version1.proof", "testdata/version2.proof"
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -26,11 +26,16 @@ func lieIn(file []byte, nodes *roster.Roster) trust.Lie {
 	if err != nil {
 		return trust.NoLie
 	}
-	return trust.Verify(proof, nodes, 1098)
+	return trust.Verify(proof, nodes, proof.PacketSize())
 }
 
 func TestSampleHoldsUntilAnyByteChanges(t *testing.T) {
-	file, nodes := must(os.ReadFile(sample)), must(roster.Load("testdata/roster.yaml"))
+	t.Run("1", func(t *testing.T) { holdsUntilAnyByteChanges(t, sample, "testdata/roster.yaml") })
+	t.Run("2", func(t *testing.T) { holdsUntilAnyByteChanges(t, sample2, "testdata/roster2.yaml") })
+}
+
+func holdsUntilAnyByteChanges(t *testing.T, sample, rosterFile string) {
+	file, nodes := must(os.ReadFile(sample)), must(roster.Load(rosterFile))
 	if lie := lieIn(file, nodes); lie != trust.InputPrint || !bytes.Equal(Marshal(must(Load(sample))), file) {
 		t.Fatalf("the sample shows %q, or is written differently now", lie)
 	}
@@ -84,6 +89,7 @@ func TestSaveStaysInsideAndReplacesNothing(t *testing.T) {
 
 func FuzzUnmarshal(f *testing.F) {
 	f.Add(must(os.ReadFile(sample)))
+	f.Add(must(os.ReadFile(sample2)))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if proof, err := Unmarshal(file); err == nil && !bytes.Equal(Marshal(proof), file) {
 			t.Error("two files give one proof")

@@ -50,6 +50,16 @@ func TestVersionOneLoadsWithItsKey(t *testing.T) {
 	}
 }
 
+func TestVersionTwoLoadsWithLeanFrames(t *testing.T) {
+	r, err := Load("testdata/version2.yaml")
+	if err != nil || r.Frames != (frame.Options{Version: 2, Size: 600}) || r.Name(7) != "tower: 007" {
+		t.Fatalf("got %+v: %v", r, err)
+	}
+	if again, err := Load(write(t, r.Marshal())); err != nil || !reflect.DeepEqual(again, r) {
+		t.Errorf("it reads back as %+v: %v", again, err)
+	}
+}
+
 func TestHostNames(t *testing.T) {
 	var written Roster
 	for id, names := range [][2]string{{"a", "roof"}, {"b", "a"}, {"c", "gluon"}, {"d", "gluon"}, {"e", ""}} {

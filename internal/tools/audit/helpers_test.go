@@ -45,7 +45,7 @@ func record(t testing.TB, spec scenario.Spec) *recording {
 		r.captures[name] = new(bytes.Buffer)
 		run.Observers = append(run.Observers, sim.Tap(must(capture.NewWriter(r.captures[name])), sim.WholeMedium+i))
 	}
-	run.Observers = append(run.Observers, sim.Observer{Sent: func(_ time.Duration, _ int, wire []byte) { r.wires = append(r.wires, wire) }})
+	run.Observers = append(run.Observers, sim.Observer{Sent: func(_ time.Duration, _ int, wire []byte) { r.wires = append(r.wires, slices.Clone(wire)) }})
 	r.result = must(sim.Run(t.Context(), run))
 	return r
 }

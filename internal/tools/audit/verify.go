@@ -57,7 +57,7 @@ func lieSteps(proof *frame.Proof, lie trust.Lie, nodes *roster.Roster) []string 
 	if lie == trust.OwnFingerprint {
 		return []string{
 			"The proof holds that packet: it matches the digest in the header, so no noise has changed it.",
-			fmt.Sprintf("The signed fingerprints of the inputs add up to %x, and the packet's is %x.", accused.Claimed(), fingerprintUnder(accused, accused)),
+			fmt.Sprintf("The signed fingerprints of the inputs add up to %x, and the packet's is %x.", signedPart(accused, accused.Claimed()), signedPart(accused, fingerprintUnder(accused, accused))),
 		}
 	}
 	inputs := make([]*frame.Data, len(accused.Inputs))
@@ -78,7 +78,7 @@ func lieSteps(proof *frame.Proof, lie trust.Lie, nodes *roster.Roster) []string 
 		for !accused.Cites(at, id) || accused.Inputs[at].Fingerprint == actual {
 			at++
 		}
-		return append(steps, fmt.Sprintf("The header gives its fingerprint as %x, and it is %x.", accused.Inputs[at].Fingerprint, actual))
+		return append(steps, fmt.Sprintf("The header gives its fingerprint as %x, and it is %x.", signedPart(accused, accused.Inputs[at].Fingerprint), signedPart(accused, actual)))
 	case !trust.Consistent(input):
 		return append(steps, "That frame's packet does not match its own header's fingerprints, which a relay has to check before it mixes.")
 	}
@@ -93,6 +93,15 @@ func citedAs(accused *frame.Data, id frame.ID) []byte {
 		}
 	}
 	return id[:]
+}
+
+// signedPart returns as much of a fingerprint as a header of the accused's version has.
+func signedPart(accused *frame.Data, fingerprint frame.Fingerprint) []byte {
+	const version2Size = 8
+	if accused.Version2 {
+		return fingerprint[:version2Size]
+	}
+	return fingerprint[:]
 }
 
 func fingerprintUnder(accused, of *frame.Data) frame.Fingerprint {
