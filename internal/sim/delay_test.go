@@ -90,6 +90,7 @@ func TestCleanRunsSeldomHaveASuspect(t *testing.T) {
 	for range effort(2, 10, 100) {
 		s := withoutAdversaries(ambush(t, someMesh(t, random), random, effort[int64](delaySize, megabyte, megabyte), "silent"))
 		if hasHonestPath(s) {
+			s = inVersion(1+len(all)/2%2, s)
 			all = append(all, s, onSharedMedium(s))
 		}
 	}
@@ -168,6 +169,14 @@ func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
 		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
 			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
 		}
+	}
+}
+
+// On three hops version 2 has one generation in flight, so each acknowledgement finds nothing else on its way.
+func TestASlowRelayIsLeftThoughItsSourceWaitsForEachGeneration(t *testing.T) {
+	r := run(t, inVersion(2, onDetour(megabyte, "slow=0.1")))
+	if wantIntact(t, r, ""); len(r.Plans) != 2 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" {
+		t.Errorf("the flow stayed, or another link is blamed:%s", story(r))
 	}
 }
 

@@ -61,15 +61,24 @@ func (l *lead) dueAt(lane int) time.Duration {
 		return c.waitFrom + l.deadline(lane, 0)
 	case s.awaitsPatiently(lane):
 		return c.waitFrom + ackDelay + l.deadline(lane, 0)
+	// By then a lone generation has reached a slow relay, and not yet passed it.
+	case l.isLate(lane):
+		return c.waitFrom + time.Duration(l.load(lane)*float64(c.forecast.roundTrip(s.packets(p.Confirmed))))
 	case s.inFlight(lane) > 0 || s.closed && p.Confirmed >= s.end():
 		return c.waitFrom + l.deadline(lane, s.packets(p.Confirmed))
 	}
 	return local.Never
 }
 
+// isLate reports whether a lane with data in flight has fallen a whole deadline behind its forecast.
+func (l *lead) isLate(lane int) bool {
+	s := l.flow.source
+	return s.inFlight(lane) > 0 && l.courses[lane].lateness > l.deadline(lane, s.packets(s.confirmed(lane)))
+}
+
 func (l *lead) handleDue(lane int) {
 	if l.courses[lane].trace == nil {
-		l.startTrace(lane, l.forwarder.Progress[lane].Confirmed, false)
+		l.startTrace(lane, l.forwarder.Progress[lane].Confirmed, l.isLate(lane))
 	} else {
 		l.endTrace(lane)
 	}
@@ -90,7 +99,7 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 	if c.trace != nil && !c.trace.slow {
 		c.trace = nil
 	}
-	if ack.Busy || idle {
+	if ack.Busy || idle && !s.full {
 		// The reader or the source sets the pace, and not the route.
 		c.lateness = 0
 	}
@@ -126,7 +135,7 @@ func (l *lead) checkPace(lane int, confirmed, advanced uint32, took time.Duratio
 		l.credit(lane)
 	}
 	// The generation in the middle of the window has reached a slow relay, and not yet passed it.
-	if c.trace == nil && s.inFlight(lane) > 0 && c.lateness > l.deadline(lane, packets) {
+	if c.trace == nil && l.isLate(lane) {
 		l.startTrace(lane, confirmed+uint32(s.inFlight(lane)/2), true)
 	}
 }

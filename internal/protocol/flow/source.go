@@ -34,6 +34,7 @@ type source struct {
 	shares  []share  // not confirmed by every receiver yet
 	kept    int      // bytes in them
 	closed  bool     // the last share is among them, or was
+	full    bool     // the latest share left no room for another
 	windows []window // for each lane
 	holdEnd time.Duration
 
@@ -75,6 +76,7 @@ func (f *Flow) Offer(data []byte, last bool) {
 	data = s.encrypt(data, last)
 	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), offeredAt: f.node.Now}), last
 	s.kept += len(data)
+	s.full = f.Room() == 0
 	s.release()
 }
 
