@@ -35,8 +35,9 @@ type Config struct {
 	Bitrate string
 	// Link, if set, is used in place of Medium. The node closes it, also if it fails to start.
 	Link Link
-	// Rate is the most bits that the node sends in a second. It should be about
-	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
+	// Rate is the most bits that the node sends in a second. Under a roster of version 2 it is only a cap,
+	// and 0 means none. Under version 1 it should be about the same at all nodes, and 0 means
+	// 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
 	Rate int64
 
 	// Inbox is the directory for files that arrive. With neither it nor Receive, the node takes none.
@@ -65,13 +66,23 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// completed returns the configuration with its defaults, and whether it makes sense.
+// pace is the settings whose defaults depend on the roster's version.
+type pace struct {
+	rate  int64
+	grace time.Duration
+}
+
+func (c Config) pace(version int) pace {
+	rate := cmp.Or(c.Rate, c.defaultRate(version))
+	return pace{rate, cmp.Or(c.Grace, station.DefaultGrace(rate))}
+}
+
+// completed returns the configuration with its other defaults, and whether it makes sense.
 func (c Config) completed() (Config, error) {
 	if c.Link != nil {
 		c.Medium, c.Bitrate = Medium{}, ""
 	}
-	c.Rate = cmp.Or(c.Rate, c.defaultRate())
-	c.Quota, c.Grace = cmp.Or(c.Quota, defaultQuota), cmp.Or(c.Grace, station.DefaultGrace(max(c.Rate, minRate)))
+	c.Quota = cmp.Or(c.Quota, defaultQuota)
 	c.Alpha, c.CheckRate = cmp.Or(c.Alpha, defaultAlpha), cmp.Or(c.CheckRate, 1)
 	c.Logger = cmp.Or(c.Logger, slog.Default())
 	return c, c.check()
@@ -87,11 +98,11 @@ func (c Config) check() error {
 		}
 	}
 	switch {
-	case c.Rate < minRate || c.Rate > maxRate:
+	case c.Rate != 0 && (c.Rate < minRate || c.Rate > maxRate):
 		return fmt.Errorf("the rate is %d bit/s, and must be from 10 kbit/s to 10 Gbit/s", c.Rate)
 	case c.Quota < 0:
 		return fmt.Errorf("the quota is %d, and cannot be below 0", c.Quota)
-	case c.Grace < minGrace || c.Grace > 24*time.Hour:
+	case c.Grace != 0 && (c.Grace < minGrace || c.Grace > 24*time.Hour):
 		return fmt.Errorf("the grace is %v, and must be from 1s to 24h", c.Grace)
 	}
 	return checkStreams(c.Streams)

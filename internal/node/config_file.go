@@ -57,6 +57,7 @@ func readStream(s *Stream) func(yamlfile.Value) {
 			yamlfile.Field{Key: "to", Read: yamlfile.Each(&s.To, yamlfile.Text)},
 			yamlfile.Field{Key: "max_age", Read: positive(&s.MaxAge, yamlfile.Duration(&s.MaxAge))},
 			yamlfile.Field{Key: "delay", Read: positive(&s.Delay, yamlfile.Duration(&s.Delay))},
+			yamlfile.Field{Key: "replies", Read: yamlfile.Bool(&s.Replies)},
 			yamlfile.Field{Key: "deliver", Read: yamlfile.Text(&s.Deliver)},
 			yamlfile.Field{Key: "from", Read: yamlfile.Each(&s.From, yamlfile.Text)},
 		)

@@ -34,7 +34,7 @@ type diagnosis struct {
 
 // diagnose turns what the link and the station have seen into warnings.
 func (n *Node) diagnose(now time.Time) {
-	patience := max(minPatience, patienceSlots*station.AirTime(frame.Size, n.config.Rate))
+	patience := max(minPatience, patienceSlots*station.AirTime(frame.Size, n.pace.rate))
 	if attached, ok := n.link.(*link.Attached); ok {
 		for _, text := range attached.Warnings() {
 			n.warnings.raise(now, stateHold, interfaceTopic, text)
@@ -77,7 +77,7 @@ func (n *Node) describeStranger(id frame.NodeID) string {
 }
 
 func (n *Node) symptoms(trouble station.Trouble, unreadable bool) (symptoms []symptom) {
-	const sameFormat = "give all nodes the same parity, header_ber, delta and delta_sample in their rosters, and restart them"
+	const sameFormat = "give all nodes the same version, frame_size, parity, header_ber, delta and delta_sample in their rosters"
 	// Where frames can be damaged, some are always unreadable. That means something only if no others arrive.
 	switch {
 	case unreadable && (trouble.Heard == 0 || n.config.Medium.Kind == UDP):

@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"errors"
+	"time"
 
 	"example.com/awdog/internal/formats/eventlog"
 	"example.com/awdog/internal/protocol/event"
@@ -23,7 +24,7 @@ func (n *Node) apply(e event.Event) {
 	}
 	switch e := e.(type) {
 	case event.Joined:
-		n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce, n.now()))
+		n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce, time.Since(n.started)))
 	case event.Delivered:
 		n.deliver(e)
 	case event.Lost:

@@ -85,15 +85,20 @@ func (c Config) bitrate() (wifi.Rate, error) {
 	return wifi.ParseRate(c.Bitrate)
 }
 
-func (c Config) defaultRate() int64 {
-	switch c.Medium.Kind {
-	case Air:
+func (c Config) defaultRate(version int) int64 {
+	bitrate, _ := c.bitrate() // checkMedium reports a wrong one
+	switch kind := c.Medium.Kind; {
+	// Version 2 finds its share of a channel by itself.
+	case version >= 2 && kind == Radio:
+		return bitrate.Bits()
+	case version >= 2:
+		return maxRate
+	case kind == Air:
 		return 50_000_000
-	case UDP:
+	case kind == UDP:
 		return 10_000_000
 	}
 	// A relay shares the channel with the nodes before and after it.
-	bitrate, _ := c.bitrate() // checkMedium reports a wrong one
 	return bitrate.Bits() / 3
 }
 

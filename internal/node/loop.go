@@ -24,7 +24,8 @@ type transceiver interface {
 	Wake() time.Duration
 }
 
-func (n *Node) now() time.Duration { return time.Since(n.started) }
+// now is the station's time.
+func (n *Node) now() time.Duration { return time.Since(n.assembled) }
 
 // listen moves frames from the link to the loop.
 func (n *Node) listen() {
@@ -94,7 +95,8 @@ func (n *Node) run() {
 		}
 		n.transmit()
 		n.serveFeeders()
-		timer.Reset(n.radio.Wake() - n.now())
+		untilRoster := n.awaitRoster()
+		timer.Reset(min(n.radio.Wake()-n.now(), untilRoster))
 	}
 }
 
@@ -146,7 +148,10 @@ func (n *Node) put(wire []byte) {
 func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
-	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
+	n.faults.set(stateFault, n.store.SaveFlows(time.Since(n.started)))
+	if !n.rosterKept {
+		n.keepRoster()
+	}
 	n.exportProofs()
 	n.checkCapture()
 	n.logExpired(time.Now())

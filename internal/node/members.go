@@ -2,7 +2,6 @@ package node
 
 import (
 	"crypto/ed25519"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -52,7 +51,8 @@ func (m members) receivers(self frame.NodeID, names []string) (ids []frame.NodeI
 // standing is who a node is, by its files.
 type standing struct {
 	key    ed25519.PrivateKey
-	roster *roster.Roster
+	roster *roster.Roster // in force
+	next   *roster.Roster // whose time has not come, or nil
 	member roster.Member
 }
 
@@ -68,49 +68,12 @@ func identify(config Config) (self standing, err error) {
 	if self.member, listed = self.roster.ByKey(public); !listed {
 		return standing{}, fmt.Errorf("%s: no node has the key in %s; add one with the key %q", config.Roster, config.Key, roster.PublicKeyText(public))
 	}
+	newest := self.roster
+	if self.roster, err = rosterInForce(config, newest, self.member); err != nil {
+		return standing{}, err
+	}
+	if self.roster != newest {
+		self.next = newest
+	}
 	return self, nil
-}
-
-// reloadRoster takes up the file, or else goes on with the roster that it has.
-func (n *Node) reloadRoster() {
-	next, err := roster.Load(n.config.Roster)
-	if err == nil {
-		err = n.try(n.ctx, func() error { return n.adoptRoster(next) })
-	}
-	if n.ctx.Err() != nil {
-		return
-	}
-	if err != nil {
-		err = fmt.Errorf("the old one stays in use: %w", err)
-	}
-	n.faults.set(rosterFault, err)
-}
-
-func (n *Node) adoptRoster(next *roster.Roster) error {
-	if self, listed := next.ByKey(n.self.Key); !listed || self.ID != n.self.ID {
-		return errors.New(n.config.Roster + ": it no longer has this node's key under its id")
-	}
-	if next.Frames != n.members.Frames {
-		return errors.New(n.config.Roster + ": another frame format takes a restart or a reload of all nodes")
-	}
-	before := n.members
-	n.members.Roster = next
-	for _, member := range before.Members {
-		if id := member.ID; n.members.key(id) != before.key(id) {
-			n.station.Rekeyed(id)
-			delete(n.verdicts, id)
-		}
-	}
-	n.restoreVerdicts()
-	n.warnOfForgeableKeys()
-	n.log.Info("roster", "nodes", len(next.Members))
-	return nil
-}
-
-func (n *Node) warnOfForgeableKeys() {
-	for _, member := range n.members.Members {
-		if member.Forgeable {
-			n.log.Warn("ignored", "member", member.Name, "cause", "anybody can sign for its key in the roster; make it one with awdog keygen")
-		}
-	}
 }

@@ -7,6 +7,7 @@ package node
 
 import (
 	"context"
+	"crypto/ed25519"
 	"crypto/rand"
 	"errors"
 	"log/slog"
@@ -31,11 +32,13 @@ var ErrNotRunning = errors.New("the node is not running")
 type Node struct {
 	config  Config
 	self    roster.Member
-	format  *frame.Format
+	key     ed25519.PrivateKey
 	log     *slog.Logger
 	started time.Time
 	link    Link
 	inbox   *inbox.Inbox
+	inlets  map[string]*inlet // by the stream's name
+	outlets map[string]outlet
 
 	ctx       context.Context // ends when the node is closed
 	stop      context.CancelFunc
@@ -55,14 +58,23 @@ type Node struct {
 	warnings  warnings
 
 	// Only the loop touches the rest.
-	members   members
-	store     *state.Store
+	members    members
+	nextRoster *roster.Roster // whose time has not come, or nil
+	rosterKept bool           // the state directory has a copy of the one in force
+	store      *state.Store
+
+	// These are replaced together when the frame format changes.
+	format    *frame.Format
+	pace      pace
 	station   *station.Station
 	radio     transceiver // the station, or the drill around it
+	assembled time.Time   // from which the station's time counts
+
 	capture   *recording
 	diagnosis diagnosis
 	expiries  expiryLog
 	feeders   []*feeder
+	replies   map[replyKey]*outStream
 	incoming  map[frame.FlowID]*incoming
 	verdicts  map[frame.NodeID]*verdict
 }
@@ -80,6 +92,7 @@ func launch(config Config, services []Service, capture *recording) (*Node, error
 		link: config.Link, capture: capture, started: time.Now(),
 		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
+		inlets: map[string]*inlet{}, outlets: map[string]outlet{}, replies: map[replyKey]*outStream{},
 		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
 	}
 	n.ctx, n.stop = context.WithCancel(context.Background())
@@ -102,17 +115,14 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	if err != nil {
 		return err
 	}
-	n.self, n.members.Roster = self.member, self.roster
-	if n.format, err = frame.NewFormat(self.roster.Frames); err != nil {
-		return err
-	}
+	n.self, n.key, n.members.Roster = self.member, self.key, self.roster
 	n.log = n.config.Logger.With("node", n.self.Name)
 	n.faults.log, n.warnings.log = n.log, n.log
 	if n.store, err = state.Open(config.State, n.started); err != nil {
 		return err
 	}
 	n.release = append(n.release, n.store.Close)
-	if err := n.assemble(frame.Identity{ID: n.self.ID, Key: self.key}); err != nil {
+	if err := n.assemble(self.roster.Frames); err != nil {
 		return err
 	}
 	for _, open := range []func() error{n.openLink, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
@@ -130,9 +140,11 @@ func (n *Node) start(config Config, services []Service) (err error) {
 			n.workers.Go(run)
 		}
 	}
-	n.restoreVerdicts()
-	n.warnOfForgeableKeys()
-	n.log.Info("started", "rate", n.config.Rate, "nodes", len(n.members.Members), "convicted", len(n.verdicts))
+	n.applyRoster()
+	n.log.Info("started", "rate", n.pace.rate, "nodes", len(n.members.Members), "convicted", len(n.verdicts), "version", n.members.Frames.Version)
+	if self.next != nil {
+		n.noteRoster(n.announceRoster(self.next))
+	}
 	if len(config.Adversary) > 0 {
 		n.log.Warn("drill", "adversary", config.Adversary)
 	}
@@ -142,24 +154,33 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	return nil
 }
 
-// assemble makes the station that the loop drives.
-func (n *Node) assemble(identity frame.Identity) (err error) {
+// assemble makes the station that the loop drives. If it fails, it has changed nothing.
+func (n *Node) assemble(frames frame.Options) error {
+	format, err := frame.NewFormat(frames)
+	if err != nil {
+		return err
+	}
+	pace := n.config.pace(frames.Version)
 	config := station.Config{
-		Identity: identity, Roster: &n.members, Format: n.format, Rate: n.config.Rate,
-		Defence: trust.Full, Alpha: n.config.Alpha, CheckRate: n.config.CheckRate, Grace: n.config.Grace,
+		Identity: frame.Identity{ID: n.self.ID, Key: n.key}, Roster: &n.members, Format: format, Rate: pace.rate,
+		Defence: trust.Full, Alpha: n.config.Alpha, CheckRate: n.config.CheckRate, Grace: pace.grace,
 		Seed: newSeed(), Secrets: rand.Reader, Start: n.store.Start,
 		Recall: func(lead frame.NodeID) uint64 { return n.store.Newest(n.members.key(lead)) },
 	}
 	if len(n.config.Adversary) == 0 {
-		n.station, err = station.New(config)
-		n.radio = n.station
-		return err
+		honest, err := station.New(config)
+		if err != nil {
+			return err
+		}
+		n.station, n.radio = honest, honest
+	} else {
+		drill, err := adversary.NewDrill(config, n.config.Adversary)
+		if err != nil {
+			return err
+		}
+		n.station, n.radio = drill.Station, drill
 	}
-	drill, err := adversary.NewDrill(config, n.config.Adversary)
-	if err != nil {
-		return err
-	}
-	n.station, n.radio = drill.Station, drill
+	n.format, n.pace, n.assembled = format, pace, time.Now()
 	return nil
 }
 

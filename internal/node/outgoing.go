@@ -75,14 +75,14 @@ func (n *Node) explainLoss(e event.Abandoned) string {
 	case e.Refusal == frame.Unwanted:
 		return "it refused the data; its log says why"
 	case e.Cause == event.Busy:
-		return fmt.Sprintf("it read nothing for %v, while other receivers shared the transfer", n.config.Grace)
+		return fmt.Sprintf("it read nothing for %v, while other receivers shared the transfer", n.pace.grace)
 	case e.Cause != event.NoPath:
 		return "no path carried the data, though the links seem to be up"
 	case graph.Joins(n.self.ID, e.Receiver, route.Nobody):
 		convicted := n.members.names(slices.Sorted(maps.Keys(n.verdicts)))
 		return "no honest path is left (convicted: " + strings.Join(convicted, ", ") + ")"
 	case len(graph.From(n.self.ID)) == 0:
-		return fmt.Sprintf("no path for %v: this node has no neighbours", n.config.Grace)
+		return fmt.Sprintf("no path for %v: this node has no neighbours", n.pace.grace)
 	}
-	return fmt.Sprintf("no path for %v: it is down, or out of reach", n.config.Grace)
+	return fmt.Sprintf("no path for %v: it is down, or out of reach", n.pace.grace)
 }

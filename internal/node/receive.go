@@ -101,7 +101,7 @@ func (n *Node) receive(in *incoming, from string) {
 	label, err := envelope.Read(in)
 	if err == nil {
 		_ = n.do(in.ctx, func() { in.name = label.Name }) // if this fails, so does the next Read
-		err = n.accept(in.ctx, label, Transfer{From: from, Name: label.Name, Size: label.Size, Reader: in})
+		err = n.accept(in, label, from)
 	}
 	if err == nil {
 		_, err = io.Copy(io.Discard, in)
@@ -119,17 +119,26 @@ func (n *Node) receive(in *incoming, from string) {
 	})
 }
 
-func (n *Node) accept(ctx context.Context, label envelope.Envelope, transfer Transfer) error {
+func (n *Node) accept(in *incoming, label envelope.Envelope, from string) error {
+	switch label.Kind {
+	case envelope.File:
+		return n.acceptFile(in.ctx, Transfer{From: from, Name: label.Name, Size: label.Size, Reader: in})
+	case envelope.Replies:
+		return n.deliverReplies(in, label)
+	default:
+		return n.deliverStream(in, label, from)
+	}
+}
+
+func (n *Node) acceptFile(ctx context.Context, transfer Transfer) error {
 	switch {
-	case label.Kind != envelope.File:
-		return n.deliverStream(label, transfer)
 	case n.config.Receive != nil:
 		return n.config.Receive(ctx, transfer)
 	case n.inbox == nil:
 		return errors.New("this node has no inbox")
 	}
 	path, err := n.inbox.Store(transfer.Name, transfer.Size, transfer)
-	if errors.Is(err, errSenderGone) {
+	if errors.Is(err, errSenderGone) || errors.Is(err, errNewFormat) {
 		return err
 	} else if err != nil {
 		return fmt.Errorf("%w: %w", errNotStored, err)

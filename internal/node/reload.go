@@ -7,8 +7,6 @@ import (
 	"os"
 	"reflect"
 	"time"
-
-	"example.com/awdog/internal/formats/roster"
 )
 
 // forever is the hold of a warning that only an operator can end.
@@ -77,11 +75,7 @@ func (n *Node) reload(old Config, load func() (Config, error), services []Servic
 
 // canAdopt reports whether the node can take up a key and a roster without a restart.
 func (n *Node) canAdopt(self standing) bool {
-	var members *roster.Roster
-	if n.do(n.ctx, func() { members = n.members.Roster }) != nil {
-		return false
-	}
-	return self.member.ID == n.self.ID && self.member.Name == n.self.Name && self.member.Key.Equal(n.self.Key) && self.roster.Frames == members.Frames
+	return self.member.ID == n.self.ID && self.member.Name == n.self.Name && self.member.Key.Equal(n.self.Key)
 }
 
 func (n *Node) refuseReload(cause error) {

@@ -16,9 +16,12 @@ const statusVersion = 1
 
 // Status is a node's view of the mesh. Its JSON is what awdog status --json prints.
 type Status struct {
-	Version    int         `json:"version"`
-	Node       string      `json:"node"`
-	Started    time.Time   `json:"started"`
+	Version int       `json:"version"`
+	Node    string    `json:"node"`
+	Started time.Time `json:"started"`
+	Frames  int       `json:"frames"` // their version, which is that of the roster in force
+	// NextRoster is the time from which another roster holds, if the node is waiting for one.
+	NextRoster time.Time   `json:"next_roster,omitzero"`
 	Faults     []string    `json:"faults"`   // what is wrong with the node itself
 	Warnings   []string    `json:"warnings"` // what else may keep data from arriving
 	Neighbours []Neighbour `json:"neighbours"`
@@ -93,6 +96,9 @@ func (n *Node) status() Status {
 	}
 	for _, s := range n.station.Suspects(n.now()) {
 		status.Suspects = append(status.Suspects, Suspect{n.members.Name(s.From), n.members.Name(s.To), s.Detail})
+	}
+	if status.Frames = n.members.Frames.Version; n.nextRoster != nil {
+		status.NextRoster = n.nextRoster.ValidFrom
 	}
 	slices.Sort(status.Reachable)
 	status.Nodes, status.Links, status.Traffic = n.nodes(), n.links(), n.counters.traffic()

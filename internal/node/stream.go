@@ -33,6 +33,10 @@ type Stream struct {
 
 	Deliver string   // the UDP address to send them to
 	From    []string // the nodes that may send; empty for all in the roster
+
+	// Replies, if set at both ends, carries what the program at Deliver sends back to the
+	// address from which the datagram came. Only the nodes in To can answer.
+	Replies bool
 }
 
 func (s Stream) check() error {
@@ -74,61 +78,108 @@ func checkStreams(streams []Stream) error {
 	return nil
 }
 
+// inlet is a stream at its sending node.
+type inlet struct {
+	port *datagram.Inlet
+	out  outStream
+}
+
+// outlet is a stream at a receiving node.
+type outlet struct {
+	Stream
+	sockets *datagram.Outlet
+}
+
+// outStream is a stream that outlives the station. Only the loop touches what follows its config.
+type outStream struct {
+	config  station.StreamConfig
+	station *station.Station // that opened the stream
+	stream  *station.Stream
+	usedAt  time.Time
+}
+
 func (n *Node) openStreams() error {
-	n.config.Streams = slices.Clone(n.config.Streams)
-	for i, s := range n.config.Streams {
-		n.config.Streams[i].From = n.members.RosterNames(s.From) // as a transfer names its sender
-		if err := n.openStream(s); err != nil {
+	for _, s := range n.config.Streams {
+		open := n.openInlet
+		if s.Listen == "" {
+			open = n.openOutlet
+		}
+		if err := open(s); err != nil {
 			return fmt.Errorf("stream %s: %w", input.Quote(s.Name), err)
 		}
 	}
 	return nil
 }
 
-func (n *Node) openStream(s Stream) error {
-	if s.Listen == "" {
-		for _, name := range s.From {
-			if _, err := n.members.Find(name); err != nil {
-				return err
-			}
+func (n *Node) openOutlet(s Stream) error {
+	for _, name := range s.From {
+		if _, err := n.members.Find(name); err != nil {
+			return err
 		}
-		_, err := net.ResolveUDPAddr("udp", s.Deliver)
+	}
+	if _, err := net.ResolveUDPAddr("udp", s.Deliver); err != nil {
 		return err
 	}
+	s.From = n.members.RosterNames(s.From) // as a transfer names its sender
+	sockets := datagram.NewOutlet(datagram.Reports{Dropped: n.dropDatagram, Unheard: n.warnOfNoListener(s)})
+	n.outlets[s.Name], n.unblock = outlet{s, sockets}, append(n.unblock, sockets.Close)
+	return nil
+}
+
+func (n *Node) openInlet(s Stream) error {
 	receivers, err := n.members.receivers(n.self.ID, s.To)
 	if err != nil {
 		return err
 	}
-	stream, err := n.station.OpenStream(station.StreamConfig{
-		Name: s.Name, Receivers: receivers, Delay: cmp.Or(s.Delay, station.DefaultStreamDelay), MaxAge: s.MaxAge,
-	})
-	if err != nil {
+	in := new(inlet)
+	in.out.config = station.StreamConfig{Name: s.Name, Receivers: receivers, Delay: cmp.Or(s.Delay, station.DefaultStreamDelay), MaxAge: s.MaxAge}
+	if s.Replies {
+		in.out.config.Kind = envelope.Requests
+	}
+	if err := n.reopen(&in.out); err != nil {
 		return err
 	}
-	inlet, err := datagram.Listen(s.Listen)
-	if err != nil {
+	if in.port, err = datagram.Listen(s.Listen, s.Replies); err != nil {
 		return err
 	}
-	n.unblock = append(n.unblock, inlet.Close)
+	n.inlets[s.Name], n.unblock = in, append(n.unblock, in.port.Close)
 	n.workers.Go(func() {
-		inlet.Run(func(data []byte) {
-			select {
-			case n.datagrams <- streamDatagram{stream, data}:
-			case <-n.ctx.Done():
-			}
-		}, n.dropDatagram)
+		in.port.Run(func(data []byte) { n.queueDatagram(streamDatagram{out: &in.out, data: data}) }, n.dropDatagram)
 	})
 	return nil
 }
 
-// streamDatagram is on its way from a stream's port to the loop.
+// reopen gives a stream to the current station, unless that has it.
+func (n *Node) reopen(out *outStream) (err error) {
+	if out.station == n.station {
+		return nil
+	}
+	if out.stream, err = n.station.OpenStream(out.config); err == nil {
+		out.station = n.station
+	}
+	return err
+}
+
+// streamDatagram is on its way from a socket to the loop.
 type streamDatagram struct {
-	stream *station.Stream
-	data   []byte
+	out  *outStream // nil for a reply
+	back wayBack    // of a reply
+	data []byte
+}
+
+func (n *Node) queueDatagram(d streamDatagram) {
+	select {
+	case n.datagrams <- d:
+	case <-n.ctx.Done():
+	}
 }
 
 func (n *Node) takeDatagram(d streamDatagram) {
-	if !d.stream.Send(n.now(), d.data) {
+	out := d.out
+	if out == nil {
+		out = n.replyStream(d.back)
+	}
+	if out == nil || n.reopen(out) != nil || !out.stream.Send(n.now(), d.data) {
 		n.dropDatagram()
 	}
 }
@@ -159,18 +210,21 @@ func (n *Node) endStreamFlow(e event.StreamFlowEnded) {
 	n.log.Warn("interrupted", "stream", e.Stream, "error", n.explainFailure(e.Err, e.Abandoned, len(e.Abandoned)))
 }
 
-func (n *Node) deliverStream(label envelope.Envelope, transfer Transfer) error {
-	for _, s := range n.config.Streams {
-		if s.Name != transfer.Name || s.Deliver == "" || len(s.From) > 0 && !slices.Contains(s.From, transfer.From) {
-			continue
-		}
-		to, err := net.ResolveUDPAddr("udp", s.Deliver)
-		if err != nil {
-			return err
-		}
-		return datagram.Deliver(transfer, label, to, datagram.Reports{
-			Dropped: n.dropDatagram, Expired: func() { n.counters.DatagramsExpired.Add(1) }, Unheard: n.warnOfNoListener(s),
-		})
+func (n *Node) deliverStream(in *incoming, label envelope.Envelope, from string) error {
+	s, found := n.outlets[label.Name]
+	if !found || len(s.From) > 0 && !slices.Contains(s.From, from) {
+		return errors.New("no stream here delivers that name from that node")
 	}
-	return errors.New("no stream here delivers that name from that node")
+	to, err := net.ResolveUDPAddr("udp", s.Deliver)
+	if err != nil {
+		return err
+	}
+	source := datagram.Source{Node: in.from, To: to.AddrPort(), Numbered: label.Kind == envelope.Requests}
+	if source.Numbered && s.Replies {
+		back := wayBack{replyKey{s.Name, in.from}, min(label.MaxAge, envelope.MaxMaxAge)}
+		source.Reply = func(data []byte) { n.queueDatagram(streamDatagram{back: back, data: data}) }
+	}
+	return datagram.Unpack(in, label, n.expireDatagram, func(data []byte) error { return s.sockets.Send(source, data) })
 }
+
+func (n *Node) expireDatagram() { n.counters.DatagramsExpired.Add(1) }

@@ -88,5 +88,21 @@ func Duration(to *time.Duration) func(Value) {
 	})
 }
 
+// Time reads a date and a time of day. It needs the zone, since the file may be read in several.
+func Time(to *time.Time) func(Value) {
+	return Scalar(func(text string) error {
+		plain := strings.Replace(strings.ToUpper(text), " ", "T", 1)
+		plain = strings.NewReplacer(" ", "", "UTC", "Z").Replace(plain)
+		for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04Z07:00"} {
+			// Beyond these years the time could not be written back, or would pass for none.
+			if at, err := time.Parse(layout, plain); err == nil && at.Year() >= 1970 && at.Year() < 9999 {
+				*to = at.UTC()
+				return nil
+			}
+		}
+		return fmt.Errorf("%s is not a time with its zone, such as 2027-03-01T04:00:00Z or 2027-03-01 06:00+02:00", input.Quote(text))
+	})
+}
+
 // Quote returns text as a YAML string that reads back the same.
 func Quote(text string) string { return strconv.QuoteToGraphic(text) }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"example.com/awdog/internal/fileio/input"
@@ -38,6 +39,8 @@ type Member struct {
 type Roster struct {
 	Frames  frame.Options
 	Members []Member
+	// ValidFrom, if set, is the time until which a node goes on with the roster that it had before.
+	ValidFrom time.Time
 
 	byID   map[frame.NodeID]int
 	byName map[string]int
@@ -138,6 +141,7 @@ func Load(path string) (*Roster, error) {
 	r.Frames.Version = 1
 	fields := slices.Concat([]yamlfile.Field{
 		{Key: "version", Read: yamlfile.Int(&r.Frames.Version, 1, Version)},
+		{Key: "valid_from", Read: yamlfile.Time(&r.ValidFrom)},
 		{Key: "nodes", Read: yamlfile.List(r.readMember), Required: true},
 	}, FrameFields(&r.Frames))
 	if err := yamlfile.Read(path, Version, fields...); err != nil {
@@ -190,6 +194,9 @@ func PublicKeyText(key ed25519.PublicKey) string { return base64.StdEncoding.Enc
 func (r *Roster) Marshal() []byte {
 	o := r.Frames
 	text := fmt.Appendf(nil, "# Every node of the mesh needs the same copy. A node keeps its id for good.\nversion: %d\n", max(o.Version, 1))
+	if !r.ValidFrom.IsZero() {
+		text = fmt.Appendf(text, "valid_from: %s\n", r.ValidFrom.Format(time.RFC3339Nano))
+	}
 	if o.Size != 0 && o.Size != frame.Size {
 		text = fmt.Appendf(text, "frame_size: %d\n", o.Size)
 	}

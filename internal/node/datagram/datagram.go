@@ -1,79 +1,35 @@
-// Package datagram takes datagrams at a UDP port, and sends those of a stream to an address.
+// Package datagram is the two ends of a stream: the port that takes its datagrams, and the
+// sockets that send them on at a receiver.
+//
+// Where replies are wanted, the ends work as a NAT does. The inlet puts a number before each
+// datagram, which stands for its sender's address. The outlet sends each number's datagrams from a
+// socket of their own, and puts that number before whatever comes back to it.
 package datagram
 
 import (
 	"errors"
 	"io"
-	"math"
-	"net"
-	"slices"
-	"sync"
-	"syscall"
 	"time"
 
 	"example.com/awdog/internal/protocol/envelope"
 )
 
-// socketBuffer holds a burst that comes while the node is busy.
-const socketBuffer = 1 << 20
+const (
+	numberSize = 2
+	// maxSenders is how many addresses each end remembers. A further one takes the place of the longest silent.
+	maxSenders = 256
+)
 
-// Inlet takes datagrams at a port.
-type Inlet struct{ conn *net.UDPConn }
-
-// Listen opens the port.
-func Listen(address string) (*Inlet, error) {
-	conn, err := net.ListenPacket("udp", address)
-	if err != nil {
-		return nil, err
-	}
-	in := &Inlet{conn.(*net.UDPConn)}
-	_ = in.conn.SetReadBuffer(socketBuffer) // A smaller one only loses more of a burst.
-	return in, nil
-}
-
-// Close ends Run.
-func (in *Inlet) Close() error { return in.conn.Close() }
-
-// Run hands over datagrams until the port is closed. It calls dropped for each that could not be read.
-func (in *Inlet) Run(take func(datagram []byte), dropped func()) {
-	buffer := make([]byte, math.MaxUint16)
-	for {
-		switch n, err := in.conn.Read(buffer); {
-		case errors.Is(err, net.ErrClosed):
-			return
-		case err != nil:
-			dropped()
-		default:
-			take(slices.Clone(buffer[:n]))
-		}
-	}
-}
-
-// Reports is what Deliver calls when a datagram does not get to its program.
-type Reports struct {
-	Dropped func()
-	Expired func()
-	Unheard func() // the address answers that nothing listens there; also called from another goroutine
-}
-
-// Deliver sends each datagram of a stream to an address, whether or not anything listens there.
-func Deliver(stream io.Reader, label envelope.Envelope, to *net.UDPAddr, reports Reports) error {
-	conn, err := net.DialUDP("udp", nil, to)
-	if err != nil {
-		return err
-	}
-	var watcher sync.WaitGroup
-	defer watcher.Wait()
-	defer func() { _ = conn.Close() }()
-	watcher.Go(func() { watchRefusals(conn, reports.Unheard) })
+// Unpack hands over each datagram of a stream that is still fresh, until the stream ends or take fails.
+func Unpack(stream io.Reader, label envelope.Envelope, expired func(), take func(datagram []byte) error) error {
 	unpacker, buffer, began := envelope.NewUnpacker(label), make([]byte, envelope.MaxDatagram), time.Now()
 	for {
 		size, err := stream.Read(buffer)
 		for datagram, fresh := range unpacker.Unpack(time.Since(began), buffer[:size]) {
-			if fresh {
-				send(conn, datagram, reports)
-			} else {
-				reports.Expired()
+			if !fresh {
+				expired()
+			} else if err := take(datagram); err != nil {
+				return err
 			}
 		}
 		switch {
@@ -87,27 +43,13 @@ func Deliver(stream io.Reader, label envelope.Envelope, to *net.UDPAddr, reports
 	}
 }
 
-// send tries twice, since a first error may be about an earlier datagram, which found nobody listening.
-func send(conn *net.UDPConn, datagram []byte, reports Reports) {
-	_, err := conn.Write(datagram)
-	if errors.Is(err, syscall.ECONNREFUSED) {
-		reports.Unheard()
-	}
-	if err != nil {
-		if _, err := conn.Write(datagram); err != nil {
-			reports.Dropped()
+// stalest returns the key whose value was used longest ago.
+func stalest[K comparable, V any](entries map[K]V, lastUse func(V) uint64) (oldest K) {
+	least := ^uint64(0)
+	for key, value := range entries {
+		if use := lastUse(value); use < least {
+			oldest, least = key, use
 		}
 	}
-}
-
-// watchRefusals learns of a closed port without waiting for a next datagram, which may never come.
-func watchRefusals(conn *net.UDPConn, unheard func()) {
-	for {
-		// A stream goes one way, so an answer is dropped.
-		if _, err := conn.Read(make([]byte, 1)); errors.Is(err, syscall.ECONNREFUSED) {
-			unheard()
-		} else if err != nil {
-			return
-		}
-	}
+	return oldest
 }

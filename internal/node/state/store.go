@@ -112,12 +112,22 @@ func (s *Store) begin(now time.Time) error {
 	if s.Start == 0 {
 		s.Start = rand.Uint32N(clocklessStarts)
 	}
-	s.Start = max(s.Start+1, uint32(min(max(now.Unix()-epoch, 0), 1<<31)))
+	s.Start = startAfter(s.Start, now)
 	s.used, s.usedSaved = s.Start, s.Start
 	return s.db.Update(func(tx *bbolt.Tx) error {
 		meta := tx.Bucket(metaBucket)
 		return errors.Join(meta.Delete(reserveKey), meta.Put(startKey, number(uint64(s.Start))))
 	})
+}
+
+func startAfter(used uint32, now time.Time) uint32 {
+	return max(used+1, uint32(min(max(now.Unix()-epoch, 0), 1<<31)))
+}
+
+// Restart counts another start, for a node that begins afresh in the same process.
+func (s *Store) Restart(now time.Time) error {
+	s.Start = startAfter(s.used, now)
+	return s.Use(s.Start)
 }
 
 func create(tx *bbolt.Tx) error {

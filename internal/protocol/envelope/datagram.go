@@ -19,7 +19,7 @@ const clockDrift = 5000
 // AppendDatagram adds one to a flow's data.
 func (e Envelope) AppendDatagram(data []byte, now, waited time.Duration, datagram []byte) []byte {
 	data = binary.BigEndian.AppendUint16(data, uint16(len(datagram)))
-	if e.Kind == TimedDatagrams {
+	if e.timed() {
 		data = binary.BigEndian.AppendUint32(data, uint32(now.Milliseconds()))
 		data = binary.BigEndian.AppendUint16(data, uint16(min(waited.Milliseconds(), math.MaxUint16)))
 	}
@@ -55,7 +55,7 @@ func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool
 			}
 			whole := u.rest[:end:end]
 			u.rest = u.rest[end:]
-			fresh := u.envelope.Kind != TimedDatagrams || u.age(now, whole[2:]) <= u.envelope.MaxAge
+			fresh := !u.envelope.timed() || u.age(now, whole[2:]) <= u.envelope.MaxAge
 			if !yield(whole[header:], fresh) {
 				return
 			}

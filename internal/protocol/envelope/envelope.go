@@ -22,7 +22,16 @@ const (
 	Datagrams Kind = 2
 	// TimedDatagrams each say when they were sent, and are dropped when they are too old. Only version 2 has them.
 	TimedDatagrams Kind = 3
+	// Requests are datagrams that may be answered. Each begins with two bytes that stand for the
+	// address from which it came. They are timed if they have a MaxAge.
+	Requests Kind = 4
+	// Replies are the same on the way back, and begin with the two bytes of the request.
+	Replies Kind = 5
+
+	lastKind = Replies
 )
+
+func (k Kind) hasMaxAge() bool { return k == TimedDatagrams || k == Requests || k == Replies }
 
 // Envelope describes the data that follows it.
 type Envelope struct {
@@ -30,8 +39,10 @@ type Envelope struct {
 	Size int64 // as the sender expects it, or -1
 	Name string
 
-	MaxAge time.Duration // of TimedDatagrams, in whole milliseconds
+	MaxAge time.Duration // of timed datagrams, in whole milliseconds
 }
+
+func (e Envelope) timed() bool { return e.Kind.hasMaxAge() && e.MaxAge > 0 }
 
 // MaxMaxAge is the longest MaxAge.
 const MaxMaxAge = time.Minute
@@ -49,7 +60,7 @@ func (e Envelope) Marshal() ([]byte, error) {
 		return nil, fmt.Errorf("the name has %d bytes, and must have from 1 to %d", len(e.Name), MaxName)
 	}
 	fixed, err := binary.Append(nil, binary.BigEndian, fixedPart{version, e.Kind, e.Size, uint8(len(e.Name))})
-	if fixed = append(fixed, e.Name...); e.Kind == TimedDatagrams {
+	if fixed = append(fixed, e.Name...); e.Kind.hasMaxAge() {
 		fixed = binary.BigEndian.AppendUint32(fixed, uint32(e.MaxAge.Milliseconds()))
 	}
 	return fixed, err
@@ -61,13 +72,13 @@ func Read(r io.Reader) (Envelope, error) {
 	if err := binary.Read(r, binary.BigEndian, &fixed); err != nil {
 		return Envelope{}, err
 	}
-	if fixed.Version != version || fixed.Kind < File || fixed.Kind > TimedDatagrams || fixed.NameLen == 0 || fixed.Size < -1 {
+	if fixed.Version != version || fixed.Kind < File || fixed.Kind > lastKind || fixed.NameLen == 0 || fixed.Size < -1 {
 		return Envelope{}, fmt.Errorf("data of version %d and kind %d, which this awdog does not know", fixed.Version, fixed.Kind)
 	}
 	name := make([]byte, fixed.NameLen)
 	_, err := io.ReadFull(r, name)
 	var maxAge uint32
-	if err == nil && fixed.Kind == TimedDatagrams {
+	if err == nil && fixed.Kind.hasMaxAge() {
 		err = binary.Read(r, binary.BigEndian, &maxAge)
 	}
 	return Envelope{fixed.Kind, fixed.Size, string(name), time.Duration(maxAge) * time.Millisecond}, err

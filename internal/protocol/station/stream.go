@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -39,6 +40,7 @@ type Stream struct {
 // StreamConfig describes a stream.
 type StreamConfig struct {
 	Name      string
+	Kind      envelope.Kind // Requests or Replies; 0 for datagrams that go one way
 	Receivers []frame.NodeID
 	Delay     time.Duration // for which a datagram waits for others to go with
 	MaxAge    time.Duration // beyond which a datagram is dropped; 0 makes the stream reliable
@@ -62,10 +64,11 @@ type retry struct {
 
 // OpenStream returns a stream that has carried nothing yet.
 func (s *Station) OpenStream(config StreamConfig) (*Stream, error) {
-	label := envelope.Envelope{Kind: envelope.Datagrams, Size: -1, Name: config.Name}
+	oneWay := envelope.Datagrams
 	if config.MaxAge > 0 {
-		label.Kind, label.MaxAge = envelope.TimedDatagrams, config.MaxAge
+		oneWay = envelope.TimedDatagrams
 	}
+	label := envelope.Envelope{Kind: cmp.Or(config.Kind, oneWay), Size: -1, Name: config.Name, MaxAge: config.MaxAge}
 	if config.MaxAge > 0 && !s.node.Format.Version2() {
 		return nil, errors.New("max_age takes frames of version 2, and this mesh has version 1")
 	}
@@ -148,7 +151,7 @@ func (st *Stream) closeAt() time.Duration {
 	return min(st.usedAt+streamIdle, st.openedAt+streamAge)
 }
 
-// Finish ends the stream's flow as soon as that has all that was sent.
+// Finish ends the stream's flow as soon as that has all that was sent. Nothing may be sent afterwards.
 func (st *Stream) Finish(now time.Duration) {
 	st.station.node.Now, st.finishing = now, true
 	st.tend()
@@ -156,6 +159,8 @@ func (st *Stream) Finish(now time.Duration) {
 
 // Idle reports whether the stream has nothing on its way.
 func (st *Stream) Idle() bool { return st.out == nil && len(st.waiting) == 0 }
+
+func (st *Stream) finished() bool { return st.finishing && st.Idle() }
 
 func (st *Stream) tend() {
 	now := st.station.node.Now

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"slices"
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
@@ -51,6 +52,7 @@ func (s *Station) tend() {
 	if s.node.Now >= s.upkeepAt {
 		s.upkeepAt = s.node.Now + upkeepTime
 		s.flows.Expire(max(minExpiry, 5*s.config.Grace))
+		s.streams = slices.DeleteFunc(s.streams, (*Stream).finished)
 		for _, stream := range s.streams {
 			stream.reviewReceivers()
 		}
