@@ -16,7 +16,13 @@ func NewClient(config Config) *Client { return &Client{node.Client{StateDir: con
 
 // Send is [Node.Send].
 func (c *Client) Send(ctx context.Context, name string, data io.Reader, to ...string) error {
-	return c.remote.Send(ctx, name, data, to...)
+	_, err := c.remote.SendFile(ctx, node.File{Name: name, Data: data, To: to})
+	return err
+}
+
+// Resume is [Node.Resume].
+func (c *Client) Resume(ctx context.Context, name string, data io.Reader, to ...string) (skipped int64, err error) {
+	return c.remote.SendFile(ctx, node.File{Name: name, Data: data, To: to, Resume: true})
 }
 
 // Status is [Node.Status].

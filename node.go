@@ -39,6 +39,13 @@ func (n *Node) Send(ctx context.Context, name string, data io.Reader, to ...stri
 	return n.live.Send(ctx, name, data, to...)
 }
 
+// Resume is Send, but an inbox keeps the part that it has if the transfer fails. A later call with
+// the same name, and the data from its start, skips what all receivers kept, as far as that is
+// unchanged. It returns how many bytes it skipped.
+func (n *Node) Resume(ctx context.Context, name string, data io.Reader, to ...string) (skipped int64, err error) {
+	return n.live.Resume(ctx, name, data, to...)
+}
+
 // Status returns what the node knows now.
 func (n *Node) Status(ctx context.Context) (Status, error) { return n.live.Status(ctx) }
 

@@ -17,7 +17,7 @@ func LoadConfig(path string) (Config, error) { return node.LoadConfig(path) }
 
 // Stream carries UDP datagrams from a port at one node to an address at others, whole and
 // in order. It has the same Name at both ends, Listen and To at the sending node, and Deliver
-// at the receiving ones.
+// at the receiving ones. With Replies at both ends, answers come back to the sender's address.
 type Stream = node.Stream
 
 // Transfer is data on its way in, with the sender's From, Name and Size. Reading gives only bytes

@@ -55,9 +55,16 @@ func (p *progress) finish() {
 	}
 }
 
-func showBytes(total int64) (add func(int), finish func()) {
-	bar := newProgress(total, true)
-	return bar.add, bar.finish
+func showBytes(total int64) (show func(done int64), finish func()) {
+	p := newProgress(total, true)
+	if p == nil {
+		return nil, p.finish
+	}
+	var shown int64
+	return func(done int64) {
+		_ = p.bar.Add64(done - shown) // a terminal that cannot be written to is no reason to stop
+		shown = done
+	}, p.finish
 }
 
 type countingReader struct {

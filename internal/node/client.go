@@ -13,6 +13,7 @@ import (
 // The requests on the control socket.
 const (
 	sendVerb   = "send"
+	resumeVerb = "resume"
 	statusVerb = "status"
 	pardonVerb = "pardon"
 )
@@ -23,15 +24,22 @@ var errorKinds = []error{ErrNotDelivered, ErrNotRunning}
 // Client controls a node that runs in another process, as the same user.
 type Client struct{ StateDir string }
 
-// Send is [Node.Send].
-func (c *Client) Send(ctx context.Context, name string, data io.Reader, to ...string) error {
-	_, err := c.call(ctx, control.Request{Verb: sendVerb, Nodes: to, Name: []byte(name), Size: sizeOf(data)}, data)
-	return err
+// SendFile is [Node.Send] or [Node.Resume].
+func (c *Client) SendFile(ctx context.Context, file File) (skipped int64, err error) {
+	request := control.Request{Verb: sendVerb, Nodes: file.To, Name: []byte(file.Name), Size: sizeOf(file.Data)}
+	if file.Resume {
+		request.Verb = resumeVerb
+	}
+	result, err := c.call(ctx, request, file.Data, file.Progress)
+	if err == nil && file.Resume {
+		err = json.Unmarshal(result, &skipped)
+	}
+	return skipped, err
 }
 
 // Status is [Node.Status].
 func (c *Client) Status(ctx context.Context) (status Status, err error) {
-	result, err := c.call(ctx, control.Request{Verb: statusVerb}, nil)
+	result, err := c.call(ctx, control.Request{Verb: statusVerb}, nil, nil)
 	if err == nil {
 		err = json.Unmarshal(result, &status)
 	}
@@ -40,12 +48,12 @@ func (c *Client) Status(ctx context.Context) (status Status, err error) {
 
 // Pardon is [Node.Pardon].
 func (c *Client) Pardon(ctx context.Context, name string) error {
-	_, err := c.call(ctx, control.Request{Verb: pardonVerb, Nodes: []string{name}}, nil)
+	_, err := c.call(ctx, control.Request{Verb: pardonVerb, Nodes: []string{name}}, nil, nil)
 	return err
 }
 
-func (c *Client) call(ctx context.Context, request control.Request, body io.Reader) (json.RawMessage, error) {
-	reply, err := control.Call(ctx, c.StateDir, request, body)
+func (c *Client) call(ctx context.Context, request control.Request, body io.Reader, progress func(int64)) (json.RawMessage, error) {
+	reply, err := control.Call(ctx, c.StateDir, request, body, progress)
 	if errors.Is(err, control.ErrNoAnswer) {
 		return nil, fmt.Errorf("%w: %w", ErrNotRunning, err)
 	}

@@ -53,6 +53,7 @@ type Node struct {
 	spare     chan []byte // buffers for heard
 	datagrams chan streamDatagram
 	sending   chan struct{} // has a token for each Send under way
+	answering chan struct{} // the same for each answer to a query
 	counters  Counters
 	faults    faults
 	warnings  warnings
@@ -74,6 +75,7 @@ type Node struct {
 	diagnosis diagnosis
 	expiries  expiryLog
 	feeders   []*feeder
+	queries   map[queryID]*query
 	replies   map[replyKey]*outStream
 	incoming  map[frame.FlowID]*incoming
 	verdicts  map[frame.NodeID]*verdict
@@ -92,6 +94,7 @@ func launch(config Config, services []Service, capture *recording) (*Node, error
 		link: config.Link, capture: capture, started: time.Now(),
 		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
+		answering: make(chan struct{}, maxAnswers), queries: map[queryID]*query{},
 		inlets: map[string]*inlet{}, outlets: map[string]outlet{}, replies: map[replyKey]*outStream{},
 		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
 	}
@@ -150,6 +153,9 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	}
 	n.workers.Go(n.run)
 	n.workers.Go(n.listen)
+	if n.inbox != nil {
+		n.workers.Go(n.sweepInbox)
+	}
 	n.workers.Go(func() { rosterFile.Watch(n.ctx, n.reloadRoster) })
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
@@ -19,6 +20,7 @@ var errConfirmed = errors.New("confirmed")
 // feeder is the loop's side of a call of Send.
 type feeder struct {
 	out       *station.Outgoing
+	kind      envelope.Kind
 	receivers int
 	wanted    chan struct{}           // has a token when the station can take more data
 	asked     bool                    // and nothing has been written since
@@ -41,12 +43,24 @@ func (n *Node) serveFeeders() {
 
 func (n *Node) conclude(f *feeder, outcome station.Outcome) {
 	if outcome.Err == nil && len(outcome.Abandoned) == 0 {
-		n.counters.TransfersSent.Add(1)
+		if carriesData(f.kind) {
+			n.counters.TransfersSent.Add(1)
+		}
 		f.end(errConfirmed)
 		return
 	}
 	n.counters.TransfersFailed.Add(1)
-	f.end(n.explainFailure(outcome.Err, outcome.Abandoned, f.receivers))
+	err := n.explainFailure(outcome.Err, outcome.Abandoned, f.receivers)
+	refused := slices.ContainsFunc(outcome.Abandoned, func(a event.Abandoned) bool { return a.Refusal == frame.Unwanted })
+	if refused && f.kind == envelope.ResumeQuery && !n.format.Version2() {
+		err = fmt.Errorf("%w; a node of the first release cannot resume, so upgrade it, or send without resuming", err)
+	}
+	f.end(err)
+}
+
+// carriesData reports whether a flow counts as a transfer, and is not just the prelude to one.
+func carriesData(kind envelope.Kind) bool {
+	return kind != envelope.ResumeQuery && kind != envelope.ResumeAnswer
 }
 
 // explainFailure says why a flow to a number of receivers did not reach them all.

@@ -23,6 +23,7 @@ type Transfer struct {
 
 var (
 	errSenderGone = errors.New("the sender gave up, restarted or went out of reach")
+	errNoInbox    = errors.New("this node has no inbox")
 	errNotStored  = errors.New("cannot store it")
 )
 
@@ -35,11 +36,14 @@ type incoming struct {
 	pieces chan event.Delivered
 	ctx    context.Context
 	end    context.CancelCauseFunc
+	done   chan struct{} // closed when nothing reads it any more
 
 	current *event.Delivered
 
-	name  string // the loop's, for the status
-	bytes int64
+	// These are the loop's.
+	name    string
+	bytes   int64
+	resumes bool // it has taken up the part that is kept of its file
 }
 
 func (n *Node) openInbox() (err error) {
@@ -55,6 +59,7 @@ func (n *Node) deliver(piece event.Delivered) {
 		// The station hands over no more than two windows beyond what is confirmed.
 		in = &incoming{node: n, id: piece.Flow, from: piece.Source, pieces: make(chan event.Delivered, 2*frame.MaxWindow+1)}
 		in.ctx, in.end = context.WithCancelCause(n.ctx)
+		in.done = make(chan struct{})
 		n.incoming[in.id] = in
 		from := n.members.Name(in.from)
 		n.workers.Go(func() { n.receive(in, from) })
@@ -97,6 +102,7 @@ func (in *incoming) Read(p []byte) (int, error) {
 
 // receive deals with a flow, and tells its sender how that went.
 func (n *Node) receive(in *incoming, from string) {
+	defer close(in.done)
 	defer in.end(nil)
 	label, err := envelope.Read(in)
 	if err == nil {
@@ -111,7 +117,9 @@ func (n *Node) receive(in *incoming, from string) {
 	}
 	_ = n.do(n.ctx, func() { // a node that has stopped confirms nothing
 		if delete(n.incoming, in.id); err == nil {
-			n.counters.TransfersReceived.Add(1)
+			if carriesData(label.Kind) {
+				n.counters.TransfersReceived.Add(1)
+			}
 			n.station.Confirm(n.now(), in.id)
 		} else if n.ctx.Err() == nil {
 			n.station.Refuse(n.now(), in.id, refusal(err))
@@ -120,9 +128,16 @@ func (n *Node) receive(in *incoming, from string) {
 }
 
 func (n *Node) accept(in *incoming, label envelope.Envelope, from string) error {
+	file := Transfer{From: from, Name: label.Name, Size: label.Size, Reader: in}
 	switch label.Kind {
 	case envelope.File:
-		return n.acceptFile(in.ctx, Transfer{From: from, Name: label.Name, Size: label.Size, Reader: in})
+		return n.acceptFile(in.ctx, file)
+	case envelope.ResumeQuery:
+		return n.answerQuery(in, label, from)
+	case envelope.ResumeAnswer:
+		return n.takeAnswer(in)
+	case envelope.ResumedFile:
+		return n.acceptResumed(in, file)
 	case envelope.Replies:
 		return n.deliverReplies(in, label)
 	default:
@@ -135,16 +150,24 @@ func (n *Node) acceptFile(ctx context.Context, transfer Transfer) error {
 	case n.config.Receive != nil:
 		return n.config.Receive(ctx, transfer)
 	case n.inbox == nil:
-		return errors.New("this node has no inbox")
+		return errNoInbox
 	}
 	path, err := n.inbox.Store(transfer.Name, transfer.Size, transfer)
-	if errors.Is(err, errSenderGone) || errors.Is(err, errNewFormat) {
-		return err
-	} else if err != nil {
-		return fmt.Errorf("%w: %w", errNotStored, err)
+	if err != nil {
+		return storeFailure(err)
 	}
 	n.log.Info("stored", "from", transfer.From, "path", path)
 	return nil
+}
+
+// storeFailure blames the disk for an error of the inbox, unless that only passed on another's.
+func storeFailure(err error) error {
+	for _, other := range []error{errSenderGone, errNewFormat, errSuperseded, inbox.ErrNoPart} {
+		if errors.Is(err, other) {
+			return err
+		}
+	}
+	return fmt.Errorf("%w: %w", errNotStored, err)
 }
 
 func refusal(err error) frame.Refusal {

@@ -21,9 +21,9 @@ func (n *Node) openControl() error {
 	return nil
 }
 
-func (n *Node) answer(ctx context.Context, request control.Request, body io.Reader) (reply control.Reply) {
+func (n *Node) answer(ctx context.Context, request control.Request, body io.Reader, progress func(int64)) (reply control.Reply) {
 	var err error
-	if reply.Result, err = n.carryOut(ctx, request, body); err == nil {
+	if reply.Result, err = n.carryOut(ctx, request, body, progress); err == nil {
 		return reply
 	}
 	if n.ctx.Err() != nil {
@@ -38,10 +38,15 @@ func (n *Node) answer(ctx context.Context, request control.Request, body io.Read
 	return reply
 }
 
-func (n *Node) carryOut(ctx context.Context, request control.Request, body io.Reader) (json.RawMessage, error) {
+func (n *Node) carryOut(ctx context.Context, request control.Request, body io.Reader, progress func(int64)) (json.RawMessage, error) {
 	switch {
-	case request.Verb == sendVerb:
-		return nil, n.sendFile(ctx, string(request.Name), max(request.Size, -1), body, request.Nodes)
+	case request.Verb == sendVerb || request.Verb == resumeVerb:
+		file := File{Name: string(request.Name), Data: body, To: request.Nodes, Resume: request.Verb == resumeVerb, Progress: progress}
+		skipped, err := n.sendFile(ctx, file, max(request.Size, -1))
+		if err != nil {
+			return nil, err
+		}
+		return json.Marshal(skipped)
 	case request.Verb == pardonVerb && len(request.Nodes) == 1:
 		return nil, n.Pardon(ctx, request.Nodes[0])
 	case request.Verb == statusVerb:

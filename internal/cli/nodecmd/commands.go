@@ -16,8 +16,9 @@ const NodeFile = "node's file, such as mesh/a/node.yaml"
 // Extras are the parts that are too large for a router. Each may be nil.
 type Extras struct {
 	Metrics node.Service
-	// Progress starts to show how many of a file's bytes are sent. A total of 0 is unknown.
-	Progress func(total int64) (add func(bytes int), finish func())
+	// Progress starts to show how many of a file's bytes are confirmed. A total of 0 is unknown.
+	// Show is nil if there is nowhere to show it.
+	Progress func(total int64) (show func(confirmed int64), finish func())
 }
 
 // Commands returns them all.

@@ -26,12 +26,14 @@ func newSendCommand(extras Extras) *cobra.Command {
 
 Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 for bad input.`,
 		Example: `  awdog send mesh/a/node.yaml photo.jpg --to d
+  awdog send mesh/a/node.yaml survey.tif --to d --resume
   tar c logs | awdog send mesh/a/node.yaml - --name logs.tar --to c,d`,
 		Args: console.TwoArguments(NodeFile, "file to send"),
 	}
 	to := command.Flags().StringSlice("to", nil, "the receivers: `NODE`[,NODE...]")
 	name := command.Flags().String("name", "", "`NAME` to store it under (default: the file's own)")
 	timeout := command.Flags().Duration("timeout", 0, "give up after this long (default: only when nothing moves)")
+	resume := command.Flags().Bool("resume", false, "have the receivers keep what arrives, and go on from what an earlier send --resume left")
 	_ = command.MarkFlagRequired("to") // it exists
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if *timeout < 0 {
@@ -55,36 +57,36 @@ Exit 0 once every receiver has confirmed that it is stored, 1 if one has not, 2 
 			ctx, cancel = context.WithTimeoutCause(ctx, *timeout, fmt.Errorf("%w: not confirmed within %v", node.ErrNotDelivered, *timeout))
 			defer cancel()
 		}
-		finish := func() {}
+		request, finish := node.File{Name: cmp.Or(*name, filepath.Base(args[1])), Data: file, To: *to, Resume: *resume}, func() {}
 		if extras.Progress != nil {
-			file.show, finish = extras.Progress(file.size)
+			request.Progress, finish = extras.Progress(file.size)
 		}
-		began, stored := time.Now(), cmp.Or(*name, filepath.Base(args[1]))
-		err = client.Send(ctx, stored, file, *to...)
+		began := time.Now()
+		skipped, err := client.SendFile(ctx, request)
 		if finish(); err != nil {
 			return nodeFailure(command, err)
 		}
-		_, err = fmt.Fprintf(command.OutOrStdout(), "%s confirmed %s: %s in %v\n", strings.Join(*to, ", "), input.Quote(stored),
+		report := fmt.Sprintf("%s confirmed %s: %s in %v", strings.Join(*to, ", "), input.Quote(request.Name),
 			console.Count(file.sent.Load(), "byte"), time.Since(began).Round(10*time.Millisecond))
+		if skipped > 0 {
+			report += ", resumed after " + console.Count(skipped, "byte")
+		}
+		_, err = fmt.Fprintln(command.OutOrStdout(), report)
 		return err
 	}
 	return command
 }
 
-// sentFile counts what is read of a file. The node reads only a little ahead of what is confirmed.
+// sentFile counts what is read of a file.
 type sentFile struct {
 	*os.File
-	size int64           // 0 if unknown
-	show func(bytes int) // may be nil
+	size int64 // 0 if unknown
 	sent atomic.Int64
 }
 
 func (f *sentFile) Read(p []byte) (int, error) {
 	n, err := f.File.Read(p)
 	f.sent.Add(int64(n))
-	if f.show != nil {
-		f.show(n)
-	}
 	return n, err
 }
 

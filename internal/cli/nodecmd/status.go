@@ -57,6 +57,9 @@ func describeStatus(status node.Status) string {
 	console.Section(&text, "Node "+status.Node, []string{
 		fmt.Sprintf("up for %v, with a path to %s", time.Since(status.Started).Truncate(time.Second), console.Count(int64(len(status.Reachable)), "node")),
 	})
+	if !status.NextRoster.IsZero() {
+		console.Section(&text, "Roster", []string{fmt.Sprintf("version %d is in force, and another roster holds from %s", status.Frames, status.NextRoster.Format(time.RFC3339))})
+	}
 	console.Section(&text, "Faults", status.Faults)
 	console.Section(&text, "Warnings", status.Warnings)
 	neighbours := []string{"node\tquality in\tquality out\trating\tframes checked"}

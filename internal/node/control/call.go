@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"net"
+	"os"
 	"path/filepath"
 	"time"
 )
@@ -26,24 +27,29 @@ type Request struct {
 	Nodes []string `json:"nodes,omitempty"`
 	Name  []byte   `json:"name,omitempty"` // not always UTF-8
 	Size  int64    `json:"size,omitempty"`
+	// Progress asks for replies that say how far the work has got, before the last.
+	Progress bool `json:"progress,omitempty"`
 }
 
 // Reply is the node's answer.
 type Reply struct {
-	Error  string          `json:"error,omitempty"`
-	Kind   string          `json:"kind,omitempty"` // of error
-	Result json.RawMessage `json:"result,omitempty"`
+	Error    string          `json:"error,omitempty"`
+	Kind     string          `json:"kind,omitempty"` // of error
+	Result   json.RawMessage `json:"result,omitempty"`
+	Progress *int64          `json:"progress,omitempty"` // in all replies but the last
 }
 
 // Handler answers a request. The body fails, and does not just end, if the client goes away.
-type Handler func(ctx context.Context, request Request, body io.Reader) Reply
+// Progress is nil unless the client has asked for it.
+type Handler func(ctx context.Context, request Request, body io.Reader, progress func(int64)) Reply
 
 // ErrNoAnswer means that no node was there, or that it stopped before it replied.
 var ErrNoAnswer = errors.New("no answer")
 
 // Call sends a request and its body to the node with this state directory, and waits for the reply.
-// It may return while a Read of body is still under way.
-func Call(ctx context.Context, stateDir string, request Request, body io.Reader) (Reply, error) {
+// It may return while a Read of body is still under way. Progress may be nil.
+func Call(ctx context.Context, stateDir string, request Request, body io.Reader, progress func(int64)) (Reply, error) {
+	request.Progress = progress != nil
 	conn, err := dial(ctx, filepath.Join(stateDir, dirName))
 	if err != nil {
 		return Reply{}, err
@@ -59,9 +65,11 @@ func Call(ctx context.Context, stateDir string, request Request, body io.Reader)
 			}
 		}
 	}()
-	var reply Reply
-	if readMessage(conn, maxReply, &reply) == nil {
-		return reply, nil
+	for reply := (Reply{}); readMessage(conn, maxReply, &reply) == nil; reply = (Reply{}) {
+		if reply.Progress == nil || progress == nil {
+			return reply, nil
+		}
+		progress(*reply.Progress)
 	}
 	if ctx.Err() != nil {
 		return Reply{}, context.Cause(ctx)
@@ -101,16 +109,26 @@ func serve(ctx context.Context, conn net.Conn, handle Handler) {
 		awaitHangUp(ctx, conn)
 		cancel()
 	}()
-	reply := handle(ctx, request, &bodyReader{conn: conn})
+	var progress func(int64)
+	if request.Progress {
+		// A client that is suspended misses some, and the work goes on.
+		progress = func(done int64) { answer(conn, Reply{Progress: &done}) }
+	}
+	answer(conn, handle(ctx, request, &bodyReader{conn: conn}, progress))
+}
+
+func answer(conn net.Conn, reply Reply) {
 	_ = conn.SetWriteDeadline(time.Now().Add(replyTime))
 	_ = writeMessage(conn, reply) // nobody is left to tell
+	// Or awaitHangUp could no longer write.
+	_ = conn.SetWriteDeadline(time.Time{})
 }
 
 // awaitHangUp tries empty writes, which fail once the client has gone. Reading
 // would show that only after all of the body, and the handler may not want that yet.
 func awaitHangUp(ctx context.Context, conn net.Conn) {
 	for pause(ctx) {
-		if _, err := conn.Write(nil); err != nil {
+		if _, err := conn.Write(nil); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 			return
 		}
 	}

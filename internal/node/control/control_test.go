@@ -34,13 +34,13 @@ func listen(t *testing.T, handle Handler) (stateDir string) {
 
 func TestABodyThatFailsNeverLooksWhole(t *testing.T) {
 	read := make(chan error, 1)
-	dir := listen(t, func(_ context.Context, _ Request, body io.Reader) Reply {
+	dir := listen(t, func(_ context.Context, _ Request, body io.Reader, _ func(int64)) Reply {
 		_, err := io.ReadAll(body)
 		read <- err
 		return Reply{}
 	})
 	cut := fmt.Errorf("connection lost: %w", io.EOF)
-	if _, err := Call(t.Context(), dir, Request{}, iotest.ErrReader(cut)); !errors.Is(err, cut) {
+	if _, err := Call(t.Context(), dir, Request{}, iotest.ErrReader(cut), nil); !errors.Is(err, cut) {
 		t.Errorf("the client got %v", err)
 	}
 	if <-read == nil {
@@ -51,13 +51,13 @@ func TestABodyThatFailsNeverLooksWhole(t *testing.T) {
 func TestAHangUpIsNoticedWhileTheBodyIsNotRead(t *testing.T) {
 	ctx, hangUp := context.WithCancel(t.Context())
 	noticed := make(chan struct{})
-	dir := listen(t, func(ctx context.Context, _ Request, _ io.Reader) Reply {
+	dir := listen(t, func(ctx context.Context, _ Request, _ io.Reader, _ func(int64)) Reply {
 		hangUp()
 		<-ctx.Done()
 		close(noticed)
 		return Reply{}
 	})
-	if _, err := Call(ctx, dir, Request{}, bytes.NewReader(make([]byte, 1<<20))); !errors.Is(err, context.Canceled) {
+	if _, err := Call(ctx, dir, Request{}, bytes.NewReader(make([]byte, 1<<20)), nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	select {
@@ -71,7 +71,7 @@ func TestWaitingForANodeEndsWithTheCause(t *testing.T) {
 	late := errors.New("too late")
 	ctx, cancel := context.WithTimeoutCause(t.Context(), time.Millisecond, late)
 	defer cancel()
-	if _, err := Call(ctx, t.TempDir(), Request{}, nil); !errors.Is(err, late) {
+	if _, err := Call(ctx, t.TempDir(), Request{}, nil, nil); !errors.Is(err, late) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -19,6 +19,7 @@ import (
 
 const (
 	dirMode       = 0o750
+	fileMode      = 0o640
 	partialPrefix = ".awdog-partial-" // no name from a sender starts with a dot
 	minCharge     = 4096              // for a file, so that empty ones cannot use up the disk's inodes
 	syncEvery     = 16 << 20          // bytes, so that the last sync does not hold up the confirmation
@@ -34,10 +35,12 @@ type Inbox struct {
 
 	mutex    sync.Mutex
 	stored   int64 // when last counted
+	kept     int64 // of that, in parts that wait to be resumed
 	arriving int64
+	resuming map[string]bool // the names of the kept parts that are arriving
 }
 
-// Open creates the directory if need be, and removes what a crash left unfinished.
+// Open creates the directory if need be, and removes what a crash left unfinished and cannot be resumed.
 func Open(dir string, quota int64) (*Inbox, error) {
 	if err := os.MkdirAll(dir, dirMode); err != nil {
 		return nil, err
@@ -48,34 +51,36 @@ func Open(dir string, quota int64) (*Inbox, error) {
 			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
 		}
 	}
-	return &Inbox{dir: dir, quota: quota}, err
+	return &Inbox{dir: dir, quota: quota, resuming: map[string]bool{}}, err
 }
 
 // Store saves data, and returns its path once it would survive a power cut.
 // With the expected size it refuses at once what cannot fit.
 func (b *Inbox) Store(name string, expected int64, data io.Reader) (path string, err error) {
-	if err := b.admit(expected); err != nil {
-		return "", err
-	}
-	file, err := os.OpenFile(filepath.Join(b.dir, partialPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
+	b.mutex.Lock()
+	err = b.admit(expected)
+	b.mutex.Unlock()
 	if err != nil {
 		return "", err
 	}
-	p := &partial{inbox: b, file: file}
-	defer p.discard()
+	file, err := os.OpenFile(filepath.Join(b.dir, partialPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, fileMode)
+	if err != nil {
+		return "", err
+	}
+	p := &partial{inbox: b, file: file, path: file.Name()}
+	defer p.release()
 	buffered := bufio.NewWriterSize(p, 1<<16)
 	if _, err := io.Copy(buffered, data); err != nil {
 		return "", err
 	}
-	if err := errors.Join(buffered.Flush(), p.charge(minCharge), file.Sync(), file.Close()); err != nil {
+	if err := buffered.Flush(); err != nil {
 		return "", err
 	}
-	return p.publish(filename.Safe(name))
+	return p.finish(filename.Safe(name))
 }
 
+// admit is called with the mutex held, as are fits and count.
 func (b *Inbox) admit(expected int64) error {
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
 	if err := os.MkdirAll(b.dir, dirMode); err != nil { // its owner may have moved it away
 		return err
 	}
@@ -86,19 +91,29 @@ func (b *Inbox) admit(expected int64) error {
 }
 
 func (b *Inbox) fits(size int64) error {
-	if used := b.stored + b.arriving; size > b.quota-used {
-		return fmt.Errorf("%w: %d of %d bytes are in use", ErrQuota, used, b.quota)
+	used := b.stored + b.arriving
+	if size <= b.quota-used {
+		return nil
 	}
-	return nil
+	err := fmt.Errorf("%w: %d of %d bytes are in use", ErrQuota, used, b.quota)
+	if b.kept > 0 {
+		err = fmt.Errorf("%w, %d of them by parts that wait to be resumed (%s*)", err, b.kept, keptPrefix)
+	}
+	return err
 }
 
 // count looks at the directory afresh, since its owner takes files out.
 func (b *Inbox) count() error {
 	entries, err := os.ReadDir(b.dir)
-	b.stored = 0
+	b.stored, b.kept = 0, 0
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && !strings.HasPrefix(entry.Name(), partialPrefix) {
-			b.stored += max(info.Size(), minCharge)
+		info, err := entry.Info()
+		if err != nil || strings.HasPrefix(entry.Name(), partialPrefix) || b.resuming[entry.Name()] || b.expired(info) {
+			continue
+		}
+		charge := max(info.Size(), minCharge)
+		if b.stored += charge; strings.HasPrefix(entry.Name(), keptPrefix) {
+			b.kept += charge
 		}
 	}
 	return err
@@ -108,14 +123,18 @@ func (b *Inbox) count() error {
 type partial struct {
 	inbox                    *Inbox
 	file                     *os.File
+	path                     string // where it is now
 	written, charged, synced int64
+	failed                   bool // a write has
+	keep                     bool // it stays when it is released, unless it is empty
 }
 
-func (p *partial) Write(data []byte) (int, error) {
+func (p *partial) Write(data []byte) (n int, err error) {
+	defer func() { p.failed = p.failed || err != nil }()
 	if err := p.charge(p.written + int64(len(data))); err != nil {
 		return 0, err
 	}
-	n, err := p.file.Write(data)
+	n, err = p.file.Write(data)
 	if p.written += int64(n); err == nil && p.written-p.synced >= syncEvery {
 		p.synced, err = p.written, p.file.Sync()
 	}
@@ -136,30 +155,55 @@ func (p *partial) charge(total int64) error {
 	return nil
 }
 
+// finish gives the file a name, once all of it is on disk.
+func (p *partial) finish(name string) (path string, err error) {
+	if err := errors.Join(p.charge(minCharge), p.file.Sync(), p.file.Close()); err != nil {
+		return "", err
+	}
+	// A crash in mid-publishing leaves both names. Under that of a kept part, a next transfer would write into the stored file.
+	if strings.HasPrefix(filepath.Base(p.path), keptPrefix) {
+		passing := filepath.Join(p.inbox.dir, partialPrefix+rand.Text())
+		if err := os.Rename(p.path, passing); err != nil {
+			return "", err
+		}
+		p.path = passing
+	}
+	return p.publish(name)
+}
+
 func (p *partial) publish(name string) (string, error) {
 	b := p.inbox
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	for n := 1; ; n++ {
 		path := filepath.Join(b.dir, filename.Numbered(name, n))
-		switch err := claim(p.file.Name(), path); {
+		switch err := claim(p.path, path); {
 		case errors.Is(err, fs.ErrExist):
 			continue
 		case err != nil:
 			return "", err
 		}
 		b.stored, b.arriving, p.charged = b.stored+p.charged, b.arriving-p.charged, 0
-		_ = os.Remove(p.file.Name()) // gone already, if it was renamed
+		_ = os.Remove(p.path) // gone already, if it was renamed
 		return path, syncDir(b.dir)
 	}
 }
 
-func (p *partial) discard() {
+// release ends the file's arrival, however that went.
+func (p *partial) release() {
+	info, err := p.file.Stat()
 	_ = p.file.Close()
-	_ = os.Remove(p.file.Name())
-	p.inbox.mutex.Lock()
-	defer p.inbox.mutex.Unlock()
-	p.inbox.arriving -= p.charged
+	if !p.keep || err != nil || info.Size() == 0 {
+		_ = os.Remove(p.path)
+	}
+	b := p.inbox
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.arriving -= p.charged
+	delete(b.resuming, filepath.Base(p.file.Name()))
+	if p.keep {
+		_ = b.count() // The next file reports a directory that cannot be read.
+	}
 }
 
 // claim gives a file a name that nothing has. A link does that in one step. FAT, as on memory cards, has none.

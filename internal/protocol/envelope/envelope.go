@@ -27,8 +27,14 @@ const (
 	Requests Kind = 4
 	// Replies are the same on the way back, and begin with the two bytes of the request.
 	Replies Kind = 5
+	// ResumeQuery asks what the receiver holds of a file. Its data is 16 random bytes.
+	ResumeQuery Kind = 6
+	// ResumeAnswer has those bytes, and then the marks of that part: each an offset, and the SHA-256 of all before it.
+	ResumeAnswer Kind = 7
+	// ResumedFile has one such mark, and then the file from there on. The receiver keeps a part of it if the flow fails.
+	ResumedFile Kind = 8
 
-	lastKind = Replies
+	lastKind = ResumedFile
 )
 
 func (k Kind) hasMaxAge() bool { return k == TimedDatagrams || k == Requests || k == Replies }

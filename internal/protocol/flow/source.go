@@ -78,6 +78,9 @@ func (f *Flow) Offer(data []byte, last bool) {
 	s.release()
 }
 
+// Unconfirmed returns how many of the offered generations some receiver still lacks.
+func (f *Flow) Unconfirmed() int { return len(f.source.shares) }
+
 func (s *source) end() uint32 { return s.first + uint32(len(s.shares)) }
 
 // confirmed returns the first of this source's generations that a lane's receiver lacks.

@@ -37,6 +37,8 @@ type Outgoing struct {
 	backlog []byte
 	closed  bool          // the backlog is the end of the data
 	offerAt time.Duration // when the backlog goes, however short it is
+
+	offered []int // the sizes of the latest generations, among them all that are not confirmed
 }
 
 // Outcome is how a transfer ended.
@@ -65,6 +67,22 @@ func (o *Outgoing) Room() int {
 
 // Backlog returns how many of the written bytes wait for a generation. The caller keeps that bounded.
 func (o *Outgoing) Backlog() int { return len(o.backlog) }
+
+// Confirmed returns how many of the written bytes all receivers have confirmed, but for those that were given up.
+func (o *Outgoing) Confirmed() int64 {
+	confirmed := o.Bytes - int64(len(o.backlog))
+	for _, size := range o.unconfirmed() {
+		confirmed -= int64(size)
+	}
+	return confirmed
+}
+
+func (o *Outgoing) unconfirmed() []int {
+	if o.flow == nil {
+		return nil
+	}
+	return o.offered[len(o.offered)-o.flow.Unconfirmed():]
+}
 
 // Write adds data, of which last marks the end.
 func (o *Outgoing) Write(now time.Duration, data []byte, last bool) {
@@ -133,6 +151,7 @@ func (o *Outgoing) tend() {
 		if len(o.backlog) == 0 {
 			o.offerAt = now + KeepAlive
 		}
+		o.offered = append(o.unconfirmed(), size)
 		o.flow.Offer(share, o.closed && len(o.backlog) == 0)
 	}
 }
