@@ -101,7 +101,7 @@ func (n *Node) status() Status {
 		status.NextRoster = n.nextRoster.ValidFrom
 	}
 	slices.Sort(status.Reachable)
-	status.Nodes, status.Links, status.Traffic = n.nodes(), n.links(), n.counters.traffic()
+	status.Nodes, status.Links, status.Traffic = n.nodes(), n.meshLinks(), n.counters.traffic()
 	for _, member := range n.members.Members {
 		if v := n.verdicts[member.ID]; v != nil {
 			verdict := event.Convicted{Proof: v.Proof, Lie: v.lie}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"testing"
 	"testing/iotest"
@@ -73,5 +74,24 @@ func TestWaitingForANodeEndsWithTheCause(t *testing.T) {
 	defer cancel()
 	if _, err := Call(ctx, t.TempDir(), Request{}, nil, nil); !errors.Is(err, late) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestProgressComesBeforeTheReplyAndOnlyIfAskedFor(t *testing.T) {
+	dir := listen(t, func(_ context.Context, _ Request, _ io.Reader, progress func(int64)) Reply {
+		if progress == nil {
+			return Reply{Error: "not asked"}
+		}
+		progress(0)
+		progress(7)
+		return Reply{Error: "asked"}
+	})
+	var told []int64
+	reply, err := Call(t.Context(), dir, Request{}, nil, func(done int64) { told = append(told, done) })
+	if err != nil || reply.Error != "asked" || !slices.Equal(told, []int64{0, 7}) {
+		t.Errorf("got %+v after %v: %v", reply, told, err)
+	}
+	if reply, err := Call(t.Context(), dir, Request{}, nil, nil); err != nil || reply.Error != "not asked" {
+		t.Errorf("got %+v: %v", reply, err)
 	}
 }
