@@ -118,13 +118,21 @@ func runCompare(command *cobra.Command, flags *scenarioFlags, names []string, se
 
 func printComparisonCSV(w io.Writer, rows []compare.Row) error {
 	header := []string{"defence", "runs", "caught"}
-	for _, name := range []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions", "routing_air_bytes"} {
+	names := []string{"delivery", "air_bytes", "wrong_bytes", "seconds_to_conviction", "polluted_frames", "false_convictions", "routing_air_bytes"}
+	if rows[0].Streams != nil {
+		names = append(names, "datagram_loss", "median_delay_seconds", "p99_delay_seconds")
+	}
+	for _, name := range names {
 		header = append(header, name, name+"_low", name+"_high")
 	}
 	records := [][]string{header}
 	for _, row := range rows {
 		record := []string{row.Defence, strconv.Itoa(row.Runs), strconv.Itoa(row.Caught)}
-		for _, e := range []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions, row.RoutingAirBytes} {
+		estimates := []compare.Estimate{row.Delivery, row.AirBytes, row.WrongBytes, row.SecondsToConviction, row.PollutedFrames, row.FalseConvictions, row.RoutingAirBytes}
+		if s := row.Streams; s != nil {
+			estimates = append(estimates, s.Loss, s.MedianDelay, s.P99Delay)
+		}
+		for _, e := range estimates {
 			for _, value := range []*float64{e.Value, e.Low, e.High} {
 				if record = append(record, ""); value != nil {
 					record[len(record)-1] = strconv.FormatFloat(*value, 'g', 10, 64)
@@ -159,6 +167,14 @@ func describeComparison(c *comparison) string {
 		p.section("The attack", c.lesson.Attack)
 	}
 	p.section(fmt.Sprintf("Means of %s from seed %d, with 95%% confidence intervals", p.count(int64(c.Defences[0].Runs), "run"), c.Seed), lines)
+	if c.Defences[0].Streams != nil {
+		lines = []string{"defence\texpired or lost\tmedian delay, ms\t99th percentile, ms"}
+		for _, row := range c.Defences {
+			s := row.Streams
+			lines = append(lines, strings.Join([]string{row.Defence, cell(s.Loss, 100, 1, "%"), cell(s.MedianDelay, 1000, 0, ""), cell(s.P99Delay, 1000, 0, "")}, "\t"))
+		}
+		p.section("Streams", lines)
+	}
 	p.section("Air", []string{"Plain routing needs " + cell(compare.Estimate{Value: c.Defences[0].RoutingAirBytes.Value}, 1e-6, 2, " MB") + " for the same data, on the best path with no attack."})
 	if c.lesson != nil {
 		p.section("Why they differ", reasonLines(c.lesson.Reasons))

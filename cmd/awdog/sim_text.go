@@ -9,6 +9,7 @@ import (
 	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/medium"
+	"example.com/awdog/internal/tools/report"
 )
 
 var causesInWords = map[string]string{
@@ -31,6 +32,9 @@ func describeRun(result, undefended *sim.Result) string {
 	for _, d := range result.Deliveries {
 		sources, receivers = append(sources, d.From), append(receivers, d.To)
 	}
+	for _, s := range result.Streams {
+		sources, receivers = append(sources, s.From), append(receivers, s.To)
+	}
 	for _, culprit := range result.Adversaries {
 		culprits = append(culprits, fmt.Sprintf("%s (%s)", culprit.Node, strings.Join(culprit.Kinds, ", ")))
 	}
@@ -44,11 +48,22 @@ func describeRun(result, undefended *sim.Result) string {
 	p.section("Verdicts", p.verdictLines(result))
 	p.section(console.SuspectsTitle, console.Shorten(suspectLines(result)))
 	p.section("Result", p.resultLines(result, undefended))
+	p.section("Streams", streamLines(result))
 	p.section("Air", p.airLines(result))
 	if !result.Intact {
 		fmt.Fprintf(&p.text, "\nThe data did not arrive intact: %s.\n", result.Reason)
 	}
 	return p.text.String()
+}
+
+func streamLines(result *sim.Result) (lines []string) {
+	if len(result.Streams) == 0 {
+		return nil
+	}
+	for _, row := range report.StreamTable(result.Streams) {
+		lines = append(lines, strings.Join(row, "\t"))
+	}
+	return lines
 }
 
 func routeLines(result *sim.Result) (lines []string) {

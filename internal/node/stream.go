@@ -15,10 +15,7 @@ import (
 	"example.com/awdog/internal/protocol/station"
 )
 
-const (
-	maxInlets = 8
-	minMaxAge = 20 * time.Millisecond
-)
+const maxInlets = 8
 
 // Stream carries UDP datagrams from a port at one node to an address at others, whole
 // and in order. It has Listen and To at the sending node, and Deliver at the receiving ones.
@@ -49,8 +46,8 @@ func (s Stream) check() error {
 		return errors.New("from goes with deliver, and delay with listen")
 	case !sends && s.MaxAge != 0:
 		return errors.New("max_age goes with listen; the receivers learn it from the sender")
-	case s.MaxAge != 0 && (s.MaxAge < minMaxAge || s.MaxAge > envelope.MaxMaxAge):
-		return fmt.Errorf("max_age is %v, and must be from %v to %v", s.MaxAge, minMaxAge, envelope.MaxMaxAge)
+	case s.MaxAge != 0 && (s.MaxAge < envelope.MinMaxAge || s.MaxAge > envelope.MaxMaxAge):
+		return fmt.Errorf("max_age is %v, and must be from %v to %v", s.MaxAge, envelope.MinMaxAge, envelope.MaxMaxAge)
 	case s.MaxAge != 0 && s.Delay > s.MaxAge/2:
 		return fmt.Errorf("the delay is %v, and can be at most half of max_age", s.Delay)
 	case s.Delay < 0 || s.Delay > station.KeepAlive:

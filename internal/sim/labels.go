@@ -24,6 +24,7 @@ func (r *Result) Labelled(mesh *topology.Mesh) *Result {
 	shown.Watches = edited(r.Watches, func(w *Watch) { label(&w.Watcher); label(&w.Relay) })
 	shown.Adversaries = edited(r.Adversaries, func(c *Culprit) { label(&c.Node) })
 	shown.Deliveries = edited(r.Deliveries, func(d *Delivery) { label(&d.From); label(&d.To) })
+	shown.Streams = edited(r.Streams, func(s *StreamResult) { label(&s.From); label(&s.To) })
 	shown.Plans = edited(r.Plans, func(p *Plan) {
 		p.Beside = edited(p.Beside, label)
 		p.Paths = edited(p.Paths, func(path *[]string) { *path = edited(*path, label) })

@@ -145,7 +145,7 @@ func newRun(s Scenario) (*run, error) {
 	} else {
 		r.carrier = newIdeal(r)
 	}
-	for _, flow := range s.allFlows() {
+	for _, flow := range s.AllFlows() {
 		if len(s.Changes) == 0 || flow.Start < s.Changes[0].At {
 			if err := r.links.checkPaths(s.Mesh.Names, flow); err != nil {
 				return nil, err

@@ -114,8 +114,8 @@ func (f *Flow) ends() []int {
 	return append(ends, f.Receivers...)
 }
 
-// allFlows returns the flows, and then one with the ends of each stream.
-func (s *Scenario) allFlows() []Flow {
+// AllFlows returns the flows, and then one with the ends of each stream.
+func (s *Scenario) AllFlows() []Flow {
 	flows := slices.Clone(s.Flows)
 	for _, stream := range s.Streams {
 		flows = append(flows, stream.asFlow())
@@ -124,7 +124,7 @@ func (s *Scenario) allFlows() []Flow {
 }
 
 func (s *Scenario) validate() error {
-	flows := s.allFlows()
+	flows := s.AllFlows()
 	switch {
 	case len(flows) == 0 || len(flows) > MaxFlows:
 		return fmt.Errorf("%d flows; a run has from 1 to %d, streams included", len(flows), MaxFlows)
@@ -157,19 +157,19 @@ func (s *Scenario) validateAdversary(a Adversary) error {
 	receives := func(f Flow) bool { return slices.Contains(f.Receivers, a.Node) }
 	switch a.Spec.Place() {
 	case adversary.Relay:
-		if !slices.ContainsFunc(s.allFlows(), func(f Flow) bool { return !isEnd(f) }) {
+		if !slices.ContainsFunc(s.AllFlows(), func(f Flow) bool { return !isEnd(f) }) {
 			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has to be a relay", name, a.Spec)
 		}
 	case adversary.Receiver:
-		if !slices.ContainsFunc(s.allFlows(), receives) {
+		if !slices.ContainsFunc(s.AllFlows(), receives) {
 			return fmt.Errorf("%s is no receiver, and the adversary %s has to be one", name, a.Spec)
 		}
 		// A lead waits for a lone receiver that is busy for as long as that one likes.
-		if slices.ContainsFunc(s.allFlows(), func(f Flow) bool { return receives(f) && len(f.Receivers) == 1 }) {
+		if slices.ContainsFunc(s.AllFlows(), func(f Flow) bool { return receives(f) && len(f.Receivers) == 1 }) {
 			return fmt.Errorf("%s is a flow's only receiver, and the adversary %s needs another to hold up", name, a.Spec)
 		}
 	case adversary.Outside:
-		if slices.ContainsFunc(s.allFlows(), isEnd) {
+		if slices.ContainsFunc(s.AllFlows(), isEnd) {
 			return fmt.Errorf("%s is a source or a receiver, and the adversary %s has no key to be one", name, a.Spec)
 		}
 	}

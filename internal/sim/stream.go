@@ -2,7 +2,6 @@ package sim
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -93,8 +92,10 @@ func (s *Stream) validate() error {
 		return fmt.Errorf("a stream has %d datagrams, and must have from 1 to %d", s.Count, MaxDatagrams)
 	case s.Every <= 0 || s.Every > time.Hour:
 		return fmt.Errorf("a stream has a datagram every %v; that must be above 0 and at most 1h", s.Every)
-	case s.MaxAge < 0 || s.MaxAge > envelope.MaxMaxAge:
-		return fmt.Errorf("a stream's max_age is %v, and can be at most %v", s.MaxAge, envelope.MaxMaxAge)
+	case s.Every > 24*time.Hour/time.Duration(s.Count):
+		return fmt.Errorf("a stream has %d datagrams, one every %v, and can last at most 24h", s.Count, s.Every)
+	case s.MaxAge != 0 && (s.MaxAge < envelope.MinMaxAge || s.MaxAge > envelope.MaxMaxAge):
+		return fmt.Errorf("a stream's max_age is %v, and must be from %v to %v", s.MaxAge, envelope.MinMaxAge, envelope.MaxMaxAge)
 	}
 	return nil
 }
@@ -204,13 +205,22 @@ func (r *run) describeStream(s *streaming) {
 		if sends := r.links.graph.Sends(frame.NodeID(s.From), frame.NodeID(s.Receivers[i])); !math.IsInf(sends, 1) {
 			r.result.RoutingAirBytes += int64(s.sent) * routingAir(int64(s.Size), sends)
 		}
-		switch {
-		case l.wrong > 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%s was handed datagrams that %s did not send", result.To, result.From))
-		case result.Lost > 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%d datagrams from %s did not reach %s", result.Lost, result.From, result.To))
-		case result.Delivered == 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("no datagram from %s reached %s within its max_age", result.From, result.To))
+		if labels := r.Mesh.Labels(); r.result.Reason == "" {
+			r.result.Reason = result.failure(l.wrong, result.From, result.To)
+			r.result.labelledReason = result.failure(l.wrong, labels[s.From], labels[s.Receivers[i]])
 		}
 	}
+}
+
+// failure says why the stream is not intact, if it is not, and calls its ends as shown.
+func (s StreamResult) failure(wrongBytes int64, from, to string) string {
+	switch {
+	case wrongBytes > 0:
+		return fmt.Sprintf("%s was handed datagrams that %s did not send", to, from)
+	case s.Lost > 0:
+		return fmt.Sprintf("%d datagrams from %s did not reach %s", s.Lost, from, to)
+	case s.Delivered == 0:
+		return fmt.Sprintf("no datagram from %s reached %s within its max_age", from, to)
+	}
+	return ""
 }

@@ -50,8 +50,11 @@ type Envelope struct {
 
 func (e Envelope) timed() bool { return e.Kind.hasMaxAge() && e.MaxAge > 0 }
 
-// MaxMaxAge is the longest MaxAge.
-const MaxMaxAge = time.Minute
+// The limits of a MaxAge.
+const (
+	MinMaxAge = 20 * time.Millisecond
+	MaxMaxAge = time.Minute
+)
 
 type fixedPart struct {
 	Version uint8

@@ -67,6 +67,9 @@ func (s *Spec) build() (sim.Scenario, error) {
 	if run.Flows, err = buildAll("flow", s.Flows, run.Mesh, Flow.build); err != nil {
 		return run, err
 	}
+	if run.Streams, err = buildAll("stream", s.Streams, run.Mesh, Stream.build); err != nil {
+		return run, err
+	}
 	noises := map[string]*noise.Noise{s.Noise: run.Noise} // so that a trace is loaded once
 	buildEvent := func(e Event, mesh *topology.Mesh) (sim.Change, error) { return e.build(mesh, noises) }
 	if run.Changes, err = buildAll("event", s.Events, run.Mesh, buildEvent); err != nil {

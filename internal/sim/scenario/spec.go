@@ -33,6 +33,7 @@ type Spec struct {
 	Seed        uint64
 	Adversaries []string // NODE:KIND[=RATE]
 	Flows       []Flow
+	Streams     []Stream
 	Events      []Event
 }
 

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
@@ -18,13 +19,17 @@ func Load(path string) (Spec, error) {
 	s := Default()
 	s.File = path
 	err := yamlfile.Read(path, Version, append(s.fields(), roster.FrameFields(&s.Frames)...)...)
+	if err == nil && len(s.Flows)+len(s.Streams) == 0 {
+		err = fmt.Errorf("%s: the file lacks the key flows, or streams", path)
+	}
 	return s, err
 }
 
 func (s *Spec) fields() []yamlfile.Field {
 	return []yamlfile.Field{
 		{Key: "topology", Read: yamlfile.Path(&s.Topology)},
-		{Key: "flows", Read: yamlfile.Each(&s.Flows, readFlow), Required: true},
+		{Key: "flows", Read: yamlfile.Each(&s.Flows, readFlow)},
+		{Key: "streams", Read: yamlfile.Each(&s.Streams, readStream)},
 		{Key: "adversaries", Read: yamlfile.Each(&s.Adversaries, yamlfile.Text)},
 		{Key: "events", Read: yamlfile.Each(&s.Events, readEvent)},
 		{Key: "noise", Read: ReadNoise(&s.Noise)},

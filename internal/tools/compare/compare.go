@@ -31,6 +31,16 @@ type Row struct {
 	SecondsToConviction Estimate `json:"seconds_to_conviction"`
 	PollutedFrames      Estimate `json:"polluted_frames"`
 	FalseConvictions    Estimate `json:"false_convictions"` // the share of runs that convicted an honest node
+
+	Streams *Streams `json:"streams,omitempty"` // nil if the scenario has none
+}
+
+// Streams sums up the streams of the runs. A run's delays are the highest among
+// its streams' receivers, and it has none if no datagram arrived.
+type Streams struct {
+	Loss        Estimate `json:"datagram_loss"` // the share that expired or were lost
+	MedianDelay Estimate `json:"median_delay_seconds"`
+	P99Delay    Estimate `json:"p99_delay_seconds"`
 }
 
 // Runner runs a scenario. It is called from several goroutines.
@@ -41,6 +51,9 @@ type outcome struct {
 	intact, framed      bool
 	air, routing, wrong float64
 	seconds, polluted   []float64
+
+	sent, delivered int // datagrams
+	median, p99     float64
 }
 
 // Run tries each defence on seeds that count up from the scenario's, on all cores.
@@ -78,7 +91,29 @@ func reduce(result *sim.Result) outcome {
 			o.framed = true
 		}
 	}
+	for _, s := range result.Streams {
+		o.sent, o.delivered = o.sent+s.Sent, o.delivered+s.Delivered
+		o.median, o.p99 = max(o.median, s.MedianDelay), max(o.p99, s.P99Delay)
+	}
 	return o
+}
+
+func summariseStreams(outcomes []outcome) *Streams {
+	var loss, median, p99 []float64
+	for _, o := range outcomes {
+		if o.sent == 0 {
+			return nil
+		}
+		loss = append(loss, float64(o.sent-o.delivered)/float64(o.sent))
+		if o.delivered > 0 {
+			median, p99 = append(median, o.median), append(p99, o.p99)
+		}
+	}
+	streams := &Streams{mean(loss), mean(median), mean(p99)}
+	if high := streams.Loss.High; high != nil {
+		*high = min(*high, 1)
+	}
+	return streams
 }
 
 func summarise(defence trust.Defence, outcomes []outcome) Row {
@@ -98,6 +133,6 @@ func summarise(defence trust.Defence, outcomes []outcome) Row {
 		Defence: defence.String(), Runs: len(outcomes),
 		Delivery: share(intact, len(outcomes)), AirBytes: mean(air), RoutingAirBytes: mean(routing), WrongBytes: mean(wrong),
 		Caught: len(seconds), SecondsToConviction: mean(seconds), PollutedFrames: mean(polluted),
-		FalseConvictions: share(framed, len(outcomes)),
+		FalseConvictions: share(framed, len(outcomes)), Streams: summariseStreams(outcomes),
 	}
 }

@@ -41,6 +41,13 @@ func Comparison(run *sim.Scenario, rows []compare.Row, lesson *compare.Lesson) *
 		list("The defences", "", defences),
 		{Title: "The mesh", Map: true, Note: p.drawings.Map.omitted},
 	}
+	if len(run.Streams) > 0 {
+		p.sections[0].Charts = append(p.sections[0].Charts,
+			estimates("Datagrams that expired or were lost", rows, unit{"%", 100, 1, 1}, func(r compare.Row) compare.Estimate { return r.Streams.Loss }),
+			estimates("Median delay of the slowest stream", rows, milliseconds, func(r compare.Row) compare.Estimate { return r.Streams.MedianDelay }),
+			estimates("Highest 99th percentile of delay", rows, milliseconds, func(r compare.Row) compare.Estimate { return r.Streams.P99Delay }),
+		)
+	}
 	if lesson != nil {
 		// It follows the list of defences, whose words it uses.
 		p.sections = slices.Insert(p.sections, 2, lessonSection(lesson))
@@ -85,7 +92,15 @@ type unit struct {
 	full   float64 // the value that takes the whole width, or 0 for the largest
 }
 
-var shares = unit{"%", 100, 0, 1}
+var shares, milliseconds = unit{"%", 100, 0, 1}, unit{" ms", 1000, 0, 0}
+
+// absent is what stands for an estimate without a sample. Only verdicts and delays can lack one.
+func (u unit) absent() string {
+	if u == milliseconds {
+		return "none arrived"
+	}
+	return "no verdict"
+}
 
 // number never shows a value above zero as zero.
 func (u unit) number(x float64) string {
@@ -98,7 +113,7 @@ func (u unit) number(x float64) string {
 func estimates(title string, rows []compare.Row, u unit, pick func(compare.Row) compare.Estimate) barChart {
 	var bars []bar
 	for _, row := range rows {
-		b, e := bar{Label: row.Defence, Text: "no verdict"}, pick(row)
+		b, e := bar{Label: row.Defence, Text: u.absent()}, pick(row)
 		if e.Value != nil {
 			b.Length, b.Text = *e.Value, u.number(*e.Value)+u.name
 		}

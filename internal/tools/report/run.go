@@ -31,6 +31,13 @@ func (t *Trace) Page(result *sim.Result) *Page {
 	}
 	p.timed = []section{{Title: "The mesh", Map: true, Note: p.drawings.Map.omitted}, watchers}
 	p.sections = []section{list("Verdicts", "", verdictsInWords(result)), t.airSection(result), story}
+	if len(result.Streams) > 0 {
+		rows := StreamTable(result.Streams)
+		p.sections = slices.Insert(p.sections, 1, section{
+			Title: "Streams", Table: &table{Header: rows[0], Rows: rows[1:]},
+			Note: "Delays are from the source's program to the receiver's, of the datagrams that were delivered. An expired one was older than its stream's max_age.",
+		})
+	}
 	if len(t.run.Mesh.LeftOut) > 0 {
 		p.sections = append(p.sections, leftOut(t.run.Mesh.LeftOut))
 	}
@@ -42,7 +49,7 @@ func leftOut(notes []string) section { return list("Left out of the topology", "
 func scenarioInWords(run *sim.Scenario, bytes int64) string {
 	var sources, receivers, culprits []string
 	labels := run.Mesh.Labels()
-	for _, flow := range run.Flows {
+	for _, flow := range run.AllFlows() {
 		for _, source := range flow.Sources {
 			sources = append(sources, labels[source.Node])
 		}

@@ -17,13 +17,13 @@ func scenarioSketch(run *sim.Scenario) *sketch {
 		s.mark("adversary", always, a.Node)
 		s.notes[a.Node] += "An adversary: " + a.Spec.String() + ". "
 	}
-	for _, flow := range run.Flows {
+	for _, flow := range run.AllFlows() {
 		for _, source := range flow.Sources {
 			s.mark("source", always, source.Node)
 		}
 		s.mark("receiver", always, flow.Receivers...)
 	}
-	s.focus = []int{run.Flows[0].Sources[0].Node}
+	s.focus = []int{run.AllFlows()[0].Sources[0].Node}
 	for _, m := range s.marks {
 		s.focus = append(s.focus, m.Node)
 	}

@@ -50,7 +50,7 @@ func (t *Trace) timeline(result *sim.Result) *timeline {
 		add(v.Seconds, fmt.Sprintf("%s avoids %s: %s.", v.By, v.Node, v.Detail))
 	}
 	for _, i := range kept(len(result.Plans)) {
-		add(result.Plans[i].Seconds, planInWords(result.Plans[i], len(t.run.Flows) > 1))
+		add(result.Plans[i].Seconds, planInWords(result.Plans[i], len(t.run.AllFlows()) > 1))
 	}
 	if result.Intact && result.Seconds < 0.95*t.end { // news of a verdict can keep the nodes busy for long after
 		add(result.Seconds, "The last of the data arrives.")
