@@ -1,11 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"net"
 	"net/netip"
 	"slices"
 	"sync"
 
+	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
 )
@@ -13,7 +15,7 @@ import (
 // tap hears every frame on the bridge, so that no figure rests on what the nodes count themselves.
 type tap struct {
 	mutex sync.Mutex
-	bytes []int // by sender, without UDP's and IP's headers
+	bytes []int // by sender, of frames, without what the link puts before them
 
 	// These are of the longest data frame so far; of several, the one with the most payload.
 	longest, payload int
@@ -48,7 +50,9 @@ func (m *mesh) newTap() (*tap, error) {
 			if err != nil {
 				return
 			}
-			t.note(format, int(from.Addr().As4()[3])-1, buffer[:size])
+			if wire, ours := bytes.CutPrefix(buffer[:size], []byte(capture.UDPMagic)); ours {
+				t.note(format, int(from.Addr().As4()[3])-1, wire)
+			}
 		}
 	}()
 	return t, nil
@@ -71,9 +75,9 @@ func (t *tap) note(format *frame.Format, sender int, wire []byte) {
 func (t *tap) take() []int {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	bytes := slices.Clone(t.bytes)
+	sent := slices.Clone(t.bytes)
 	clear(t.bytes)
-	return bytes
+	return sent
 }
 
 func (t *tap) fullFrame() (length, payload int) {
