@@ -61,7 +61,7 @@ func TestAnswersToAHostileLeadCrowdOutNoOtherNotice(t *testing.T) {
 			net.post(e, plan, frame.Tree{{Node: b}, {Node: d, Parent: 1}})
 			// This needs no relay's share of the air, as if e had a second radio next to d.
 			for _, part := range format.Split(plan, frame.Tree{{Node: d}}, uint64(turn)) {
-				net.hear(d, format.EncodeControl(frame.NewControl(identities[e], part)))
+				net.hear(d, format.EncodeControl(format.NewControl(identities[e], part)))
 			}
 		})
 	}
@@ -71,7 +71,7 @@ func TestReceiptsForAReplayedPartLeaveRoomForData(t *testing.T) {
 	net := newAir(t, "a-b b-d b-e", trust.Full)
 	net.mute(e)
 	part := format.Split(&frame.Request{}, frame.Tree{{Node: b}}, 0)[0]
-	wire := format.EncodeControl(frame.NewControl(identities[e], part))
+	wire := format.EncodeControl(format.NewControl(identities[e], part))
 	net.beset("one part again and again", func(int) { net.broadcast(e, wire) })
 }
 
@@ -166,11 +166,31 @@ func TestAnOfferOverAPoorLinkDoesNotHoldUpABetterOne(t *testing.T) {
 	}
 }
 
+func TestAnOfferGoesWithItsHoldersLink(t *testing.T) {
+	net := newAir(t, "a-b a-e", trust.Full)
+	net.mute(e)
+	net.speak(e, &frame.Rumour{Convicted: []frame.NodeID{b}})
+	net.graph[a][1].Control = 0
+	if net.pass(time.Minute); net.nodes[a].Spreading() {
+		t.Error("a still waits for the proof")
+	}
+}
+
+// isBeacon reports whether a frame is a probe or a hello.
+func isBeacon(wire []byte) bool {
+	if control := frametest.Control(format, wire); control != nil {
+		_, isHello := control.Message.(*frame.Hello)
+		return isHello
+	}
+	data := frametest.Data(format, wire)
+	return data != nil && data.Flow == frame.FlowID{}
+}
+
 func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
 	net := newRadioAir(t, "a-b b-c c-d")
 	// This takes no key. Each node now believes that it hears all the others.
 	net.onFrame = func(_ frame.NodeID, wire []byte) {
-		if data := frametest.Data(format, wire); data != nil && data.Flow == (frame.FlowID{}) {
+		if isBeacon(wire) {
 			for node := range d + 1 {
 				net.hear(node, wire)
 			}
@@ -203,7 +223,7 @@ func TestAnAcknowledgementHeldBackUntilTheTraceBlamesNoHonestLink(t *testing.T) 
 		}
 		return from == e && isData(wire)
 	}
-	net.send(a, d, []byte("hello"))
+	net.send(a, d, mixable("hello"))
 	net.until(func() bool { return len(net.nodes[a].Suspects(net.now)) > 0 })
 	if suspect := net.nodes[a].Suspects(net.now)[0]; suspect.From != e && suspect.To != e {
 		t.Errorf("a suspects %+v", suspect)

@@ -18,7 +18,7 @@ type flooder struct {
 var throughB = frame.Tree{{Node: b}, {Node: c, Parent: 1}}
 
 func (f *flooder) round(generation int) frame.Round {
-	return frame.Round{Flow: f.plan.Flow.ID(), Epoch: f.plan.Epoch, Generation: uint32(generation)}
+	return roundOf(&f.plan, uint32(generation))
 }
 
 func (f *flooder) replan() {
@@ -43,6 +43,11 @@ func TestNoFloodMakesANodeGrow(t *testing.T) {
 		step  func(f *flooder, i int)
 	}{
 		"frames of one generation": {800, func(f *flooder, i int) { f.sendData(0, i) }},
+		"frames that add nothing": {800, func(f *flooder, i int) {
+			if f.sendData(0, i); i == 0 {
+				f.post(a, &frame.Manifest{Round: f.round(0), Length: 1}, throughB)
+			}
+		}},
 		"frames under ever new plans": {2300, func(f *flooder, i int) {
 			if f.sendData(0, i); i%50 == 0 {
 				f.post(a, &frame.Manifest{Round: f.round(0)}, throughB)

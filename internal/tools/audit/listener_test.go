@@ -72,7 +72,7 @@ func (s *stage) covered(input *frame.Data) *frame.Data {
 
 func (s *stage) post(origin int, notice frame.Notice) (wires [][]byte) {
 	for _, part := range s.Split(notice, frame.Tree{{Node: 9}}, s.serial) {
-		wire := s.EncodeControl(frame.NewControl(s.nodes[origin], part))
+		wire := s.EncodeControl(s.NewControl(s.nodes[origin], part))
 		s.serial, wires = s.serial+1, append(wires, wire, wire) // as a hop repeats it
 	}
 	return wires
@@ -115,7 +115,7 @@ func TestOverheardNotices(t *testing.T) {
 
 func TestProbesAndAdverts(t *testing.T) {
 	s := newStage()
-	advert := frame.NewControl(s.nodes[relay], &frame.Advert{Start: 7, Heard: []frame.Hearing{{From: source, Whole: 200}}})
+	advert := s.NewControl(s.nodes[relay], &frame.Advert{Start: 7, Heard: []frame.Hearing{{From: source, Whole: 200}}})
 	r := s.hear(t, s.Encode(s.original(source, 0)), s.EncodeControl(advert))
 	if r.Awdog != (audit.Traffic{Frames: 2, Probes: 1, Control: 1}) || len(r.Nodes) != 2 || len(r.Warnings) > 0 {
 		t.Errorf("%+v", r)
@@ -160,10 +160,10 @@ func TestExplanations(t *testing.T) {
 		"1 did not sign":                {proof: &frame.Proof{Accused: unsigned}},
 		"no node with the id 77":        {proof: &frame.Proof{Accused: unlisted}},
 		"digest covers":                 {proof: of(sloppy, noisy)},
-		"has 9 bytes":                   {proof: of(sloppy, short)},
+		"has 9 bytes":                   {proof: of(sloppy, *input, short)},
 		"does not cite":                 {proof: of(sloppy, *stray)},
 	} {
-		e := must(audit.Explain(c.proof, &s.roster))
+		e := audit.Explain(c.proof, &s.roster)
 		if e.Valid != (c.lie != trust.NoLie) || e.Valid && e.Detail != c.lie.String() || !strings.Contains(e.Detail+strings.Join(e.Steps, " "), want) {
 			t.Errorf("want %q: %+v", want, e)
 		}
@@ -217,7 +217,7 @@ func FuzzNotice(f *testing.F) {
 		if r := audited(t, file, &s.roster); len(r.Convicted) > 0 {
 			t.Errorf("an honest node was convicted: %+v", r.Convicted)
 		}
-		if proof, ok := notice.(*frame.Proof); ok && must(audit.Explain(proof, &s.roster)).Valid {
+		if proof, ok := notice.(*frame.Proof); ok && audit.Explain(proof, &s.roster).Valid {
 			t.Error("a proof holds against an honest node")
 		}
 	})
