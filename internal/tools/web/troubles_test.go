@@ -49,7 +49,7 @@ func testTroubles(page tab) {
 	state := page.TempDir()
 	socket := must(control.Listen(state))
 	page.Cleanup(func() { _ = socket.Close() })
-	go socket.Serve(page.Context(), func(_ context.Context, request control.Request, _ io.Reader) control.Reply {
+	go socket.Serve(page.Context(), func(_ context.Context, request control.Request, _ io.Reader, _ func(int64)) control.Reply {
 		if request.Verb != "status" {
 			page.Errorf("the node was asked to %s", request.Verb)
 		}
