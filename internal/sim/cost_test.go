@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim"
 )
 
@@ -18,7 +19,7 @@ func TestNoSingleAdversaryCostsMuchAir(t *testing.T) {
 			for _, spec := range effort(nil, []string{"erasure"}, []string{"bsc:0.01", "erasure"}) {
 				s := scenario(m, "n056", "n223", megabyte, node+":"+kind)
 				s.Noise = noiseOf(spec)
-				all = append(all, s)
+				all = append(all, inVersion(frame.Version, s))
 			}
 		}
 		return all
