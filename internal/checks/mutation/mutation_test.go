@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
+	"iter"
+	"maps"
 	"os"
 	"os/exec"
 	"regexp"
@@ -17,12 +19,37 @@ import (
 
 var (
 	mutate = flag.Bool("mutate", false, "remove each guard of the protocol in turn")
+	quick  = flag.Bool("quick", false, "remove only the main guards, each against its own test")
 	only   = flag.String("guards", "", "remove only the guards whose file, function or condition matches this `regexp`")
 	among  = flag.String("tests", "^Test", "try only the tests that match this `regexp`")
 	exempt = flag.Bool("exempt", false, "remove the exempt guards too, and report those that a test now notices")
 )
 
 const exemptFile = "exempt.txt"
+
+// mainGuards are those that the promises rest on most directly, each with the test that needs it.
+var mainGuards = map[string]string{
+	"flow/table.go takePlan: origin != plan.Flow.Lead()":                     "TestOnlyTheLeadPlansAndOnlyMembersJoin",
+	"flow/flow.go takeManifest: source < 0":                                  "TestOnlyASourcesFirstManifestThatFitsCounts",
+	"flow/flow.go takeAck: lane < 0":                                         "TestOnlyAReceiverAcknowledges",
+	"flow/history.go remember: listed":                                       "TestAFlowThatWasPushedOutIsNotDeliveredAgain",
+	"station/receive.go takeData: s.watch.Refutes(arrival.Copy)":             "TestAFrameThatContradictsItselfIsNoInputEvenAfterAPardon",
+	"forward/screen.go screen: plan.Mode.Mixes() && !g.citesOnlyParents(in)": "TestARelayPassesOnOnlyWhatItMayCite",
+	"forward/generation.go HasAllSent: !g.Flow.LostFrames":                   "TestAParentThatRestartedTakesNoChildForAGhost",
+	"forward/generation.go HasAllSent: !g.purged":                            "TestAParentThatRetiredAGenerationTakesNoChildForAGhost",
+	"watch/challenge.go mayChallenge: !g.Flow.Needs(g.Index)":                "TestNobodyIsChallengedWhoCouldNotAnswer",
+	"watch/checker.go add: !exhibit.Covers(exhibit.Packet)":                  "TestOnlyTheCitedFrameAnswersAChallenge",
+	"watch/gossip.go TakeRumour: !control.Authentic(w.node.Roster)":          "TestOnlyANeighboursOwnRumourIsFollowedUp",
+}
+
+// exactly returns a regular expression for some texts and no others.
+func exactly(texts iter.Seq[string]) string {
+	var quoted []string
+	for text := range texts {
+		quoted = append(quoted, regexp.QuoteMeta(text))
+	}
+	return "^(" + strings.Join(quoted, "|") + ")$"
+}
 
 // test is one test function, in a binary whose guards have switches.
 type test struct {
@@ -100,6 +127,9 @@ func TestNoGuardCanGoUnnoticed(t *testing.T) {
 	if !*mutate {
 		t.Skip("this takes -mutate")
 	}
+	if *quick {
+		*only, *among = exactly(maps.Keys(mainGuards)), exactly(maps.Values(mainGuards))
+	}
 	chosen, err := regexp.Compile(*only)
 	if err != nil {
 		t.Fatalf("-guards: %v", err)
@@ -142,6 +172,9 @@ func TestNoGuardCanGoUnnoticed(t *testing.T) {
 		}
 	}
 	fmt.Printf("%d guards: %d killed, %d exempt, %d surviving\n", killed+exempted+surviving, killed, exempted, surviving)
+	if *quick && killed != len(mainGuards) {
+		t.Errorf("of the %d main guards, %d were killed; has one been reworded?", len(mainGuards), killed)
+	}
 	if killed+exempted+surviving == 0 {
 		t.Errorf("no guard matches %q", *only)
 	}

@@ -231,3 +231,16 @@ func TestAMemberObjectsToAPlanWithANodeThatItWillNotWorkWith(t *testing.T) {
 		}
 	}
 }
+
+func TestAManifestOfAConfirmedGenerationFindsNoPacketsAtAnotherSource(t *testing.T) {
+	net := newAir(t, "a-d a-e e-d", trust.Full)
+	net.open(flowOf("ae", "d"))
+	net.out.Write(net.now, []byte("a"), true)
+	net.out = net.nodes[e].Send(net.now, net.flow)
+	net.trickle(1)
+	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1}, Failed: true}, a)
+	net.hand(e, manifestOf(net.nodes[a].Flows()[0].Plan, e, 0, nil, false), a)
+	if net.trickle(1); net.received(d) != "axx" {
+		t.Errorf("d got %q", net.received(d))
+	}
+}

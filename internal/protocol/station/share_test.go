@@ -202,3 +202,14 @@ func TestAStreamWithAnAgeTakesVersion2AndHoldsBackWhatCannotGo(t *testing.T) {
 		t.Error("it does not finish")
 	}
 }
+
+func TestASourceGoesOnWithSmallSharesAfterItsLeadHasEnded(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d e-d", trust.Full)
+	net.open(flowOf("ae", "d"))
+	net.out.Write(net.now, []byte("a"), true)
+	net.out = net.nodes[e].Send(net.now, net.flow)
+	if net.trickle(3); net.received(d) != "axxx" {
+		t.Errorf("d got %q", net.received(d))
+	}
+}
