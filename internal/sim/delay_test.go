@@ -147,7 +147,7 @@ func TestOneBadReceiverCostsTheOthersLittleTime(t *testing.T) {
 
 func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
 	for _, kind := range []string{"drop", "blame", "slow"} {
-		r := run(t, onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", delaySize, "m:"+kind)))
+		r := run(t, onSharedMedium(scenario(mesh("a,m,1 m,x,1 x,d,1 a,e,0.9 e,f,0.9 f,x,0.9"), "a", "d", megabyte, "m:"+kind)))
 		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
 			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
 		}

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"cmp"
 	"flag"
 	"os"
 	"runtime"
@@ -17,8 +18,9 @@ import (
 )
 
 var (
-	full   = flag.Bool("full", false, "run every seed behind the figures in the docs")
-	sample = flag.Bool("sample", false, "run the sample of those seeds that CI does")
+	full         = flag.Bool("full", false, "run every seed behind the figures in the docs")
+	frameVersion = flag.Int("frames", frame.Version, "the version of the frames, where a test names none")
+	sample       = flag.Bool("sample", false, "run the sample of those seeds that CI does")
 )
 
 // effort picks a number for a plain go test, for CI, and for the figures in the docs.
@@ -111,6 +113,16 @@ func runSeeds(t testing.TB, s sim.Scenario, seeds int) []*sim.Result {
 	return runAll(t, all)
 }
 
+// withFrames chooses the frames as the sim command does.
+func withFrames(s sim.Scenario) sim.Scenario {
+	if s.Frames.Version != 0 {
+		return s
+	}
+	s.Frames.Version, s.Frames.HeaderBER = *frameVersion, cmp.Or(s.Frames.HeaderBER, frame.UnsetBER)
+	s.Frames = s.Frames.ForNoise(s.Noise.Damages())
+	return s
+}
+
 func runAll(t testing.TB, all []sim.Scenario) []*sim.Result {
 	t.Helper()
 	results, errs := make([]*sim.Result, len(all)), make([]error, len(all))
@@ -119,7 +131,7 @@ func runAll(t testing.TB, all []sim.Scenario) []*sim.Result {
 	for i, s := range all {
 		cores <- struct{}{}
 		running.Go(func() {
-			results[i], errs[i] = sim.Run(t.Context(), s)
+			results[i], errs[i] = sim.Run(t.Context(), withFrames(s))
 			<-cores
 		})
 	}

@@ -28,12 +28,12 @@ type Frames map[frame.ID]*Copy
 // Cited returns the copies of a header's inputs, with nil for those that are missing.
 // Like Exact it is short enough to be inlined, which leaves its result on the stack.
 func (f Frames) Cited(header *frame.Header) []*Copy {
-	return f.findAll(make([]*Copy, len(header.Inputs), frame.MaxInputs), header)
+	return f.findAll(make([]*Copy, 0, frame.MaxInputs), header)
 }
 
 func (f Frames) findAll(copies []*Copy, header *frame.Header) []*Copy {
-	for i := range copies {
-		copies[i] = f.Find(header, i)
+	for i := range header.Inputs {
+		copies = append(copies, f.Find(header, i))
 	}
 	return copies
 }
