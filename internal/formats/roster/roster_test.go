@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/awdog/internal/protocol/frame"
 )
@@ -135,5 +136,26 @@ func TestOpenSSLReadsOurKeys(t *testing.T) {
 	}
 	if der, err := exec.Command("openssl", "pkey", "-in", path, "-pubout", "-outform", "DER").Output(); err != nil || !strings.HasSuffix(string(der), string(public)) {
 		t.Errorf("openssl gives %x for %x: %v", der, public, err)
+	}
+}
+
+func TestTheTimeFromWhichARosterHolds(t *testing.T) {
+	with := func(at string) (*Roster, error) {
+		return Load(write(t, append(read(t, "version1.yaml"), "valid_from: "+at+"\n"...)))
+	}
+	want := time.Date(2027, 3, 1, 4, 0, 0, 0, time.UTC)
+	for _, at := range []string{"2027-03-01T04:00:00Z", "'2027-03-01t04:00z'", "2027-03-01 06:00+02:00", "2027-03-01 04:00:00 UTC", "2027-02-28 23:00:00 -0500"} {
+		r, err := with(at)
+		if err != nil || !r.ValidFrom.Equal(want) {
+			t.Fatalf("%s: got %v: %v", at, r, err)
+		}
+		if again, err := Load(write(t, r.Marshal())); err != nil || !reflect.DeepEqual(again, r) {
+			t.Errorf("%s reads back as %+v: %v", at, again, err)
+		}
+	}
+	for _, at := range []string{"2027-03-01", "2027-03-01 04:00:00", "2027-03-01 04:00 CET", "2027-02-30T04:00:00Z", "0001-01-01T00:00:00Z", "tomorrow"} {
+		if _, err := with(at); err == nil || !strings.Contains(err.Error(), "with its zone") {
+			t.Errorf("%s: got %v", at, err)
+		}
 	}
 }
