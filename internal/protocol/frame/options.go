@@ -66,6 +66,17 @@ func (o Options) validate() error {
 	return nil
 }
 
+// Family returns in words the options that decide whether a control frame can be read.
+func (o Options) Family() string {
+	switch {
+	case o.Version < 2:
+		return "version 1"
+	case o.lean():
+		return "version 2"
+	}
+	return fmt.Sprintf("version 2 with header_ber %v", headerBERs[o.innerWidth()-1])
+}
+
 // lean reports whether frames go without a code, since no damaged one will be heard.
 func (o Options) lean() bool {
 	return o.Version >= 2 && o.HeaderBER == 0 && o.Parity == 0 && o.Delta == 0
