@@ -26,6 +26,30 @@ func (e Envelope) AppendDatagram(data []byte, now, waited time.Duration, datagra
 	return append(data, datagram...)
 }
 
+// DatagramOverhead returns how many bytes AppendDatagram puts before each.
+func (e Envelope) DatagramOverhead() int {
+	if e.timed() {
+		return 8
+	}
+	return 2
+}
+
+// Split yields the datagrams of some data that has whole, untimed ones. A rest that is none comes as it is.
+func Split(data []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for len(data) > 0 {
+			start, end := 0, len(data)
+			if len(data) >= 2 && 2+int(binary.BigEndian.Uint16(data)) <= len(data) {
+				start, end = 2, 2+int(binary.BigEndian.Uint16(data))
+			}
+			if !yield(data[start:end:end]) {
+				return
+			}
+			data = data[end:]
+		}
+	}
+}
+
 // Unpacker takes the datagrams out of a flow's data, as that arrives.
 //
 // Nodes have no common clock. So it takes the quickest datagram so far to have crossed the mesh
@@ -45,7 +69,7 @@ func NewUnpacker(e Envelope) *Unpacker { return &Unpacker{envelope: e} }
 // Unpack yields the datagrams that are whole with this data, each with whether it is fresh enough to deliver.
 // A datagram is valid only until the next.
 func (u *Unpacker) Unpack(now time.Duration, data []byte) iter.Seq2[[]byte, bool] {
-	header := len(u.envelope.AppendDatagram(nil, 0, 0, nil))
+	header := u.envelope.DatagramOverhead()
 	u.rest = append(u.rest, data...)
 	return func(yield func([]byte, bool) bool) {
 		for len(u.rest) >= header {

@@ -132,6 +132,20 @@ type Expired struct {
 	Datagrams int
 }
 
+// Packets is some whole IP packets that a node has sent to this one, each behind its length.
+// Nothing is checked yet but who sent them. The driver need not confirm them.
+type Packets struct {
+	From frame.NodeID
+	Data []byte
+}
+
+// PacketsDropped means that some IP packets were dropped at their source, since the mesh did not take them in time.
+type PacketsDropped struct {
+	Packets int
+}
+
+func (Packets) event()         {}
+func (PacketsDropped) event()  {}
 func (Expired) event()         {}
 func (Linked) event()          {}
 func (Unlinked) event()        {}

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -9,29 +10,44 @@ import (
 
 // Limits that bound a node's memory, whatever members send.
 const (
-	maxFlows        = 256
-	maxFlowsPerLead = 16
-	maxEndedKept    = 2 // flows that are over, and still have their frames
+	maxEndedKept = 2       // flows that are over, and still have their frames
+	maxRecords   = 1 << 15 // frames, of all flows together
 )
 
-// makeRoom drops a flow if a lead can have no further one. It takes another lead's
-// only if that has ended or has more than its share, so that no lead shuts out another.
-func (t *Table) makeRoom(lead frame.NodeID) bool {
-	counts := make(map[frame.NodeID]int)
-	for _, f := range t.flows {
-		counts[f.Spec().Lead()]++
+// quota is how many flows of one sort a node keeps.
+type quota struct{ total, perLead int }
+
+// A gateway has two flows of packets to each node that it talks to, and two from it.
+var (
+	transferQuota = quota{256, 16}
+	packetQuota   = quota{2048, 1024}
+)
+
+// makeRoom drops a flow of the same sort, if a new one's lead can have no further one. It takes another
+// lead's only if that has ended or has more than its share, so that no lead shuts out another.
+func (t *Table) makeRoom(spec frame.Flow) bool {
+	lead, packets, limit := spec.Lead(), spec.Nonce.CarriesPackets(), transferQuota
+	if packets {
+		limit = packetQuota
 	}
-	if counts[lead] < maxFlowsPerLead && len(t.flows) < maxFlows {
+	counts, total := make(map[frame.NodeID]int), 0
+	for _, f := range t.flows {
+		if f.carriesPackets() == packets {
+			counts[f.Spec().Lead()]++
+			total++
+		}
+	}
+	if counts[lead] < limit.perLead && total < limit.total {
 		return true
 	}
 	yields := func(f *Flow) bool {
 		other := f.Spec().Lead()
 		switch {
-		case f.feeding():
+		case f.feeding() || f.carriesPackets() != packets:
 			return false
 		case other == lead:
 			return true
-		case counts[lead] >= maxFlowsPerLead:
+		case counts[lead] >= limit.perLead:
 			return false
 		}
 		return f.Forwarder.Over() || counts[other] > counts[lead]+1
@@ -96,6 +112,28 @@ func (t *Table) Expire(idle time.Duration) {
 			}
 		}
 		oldest.Forwarder.DropFrames()
+	}
+	t.limitRecords()
+}
+
+// limitRecords takes the frames of the stalest flows of the lead that has the most, so that one lead's flood spares the others.
+func (t *Table) limitRecords() {
+	held, total := make(map[frame.NodeID]int), 0
+	var holders []*Flow
+	for _, f := range t.flows {
+		if records := f.Forwarder.Records(); records > 0 {
+			held[f.Spec().Lead()] += records
+			holders, total = append(holders, f), total+records
+		}
+	}
+	for total > maxRecords {
+		f := slices.MinFunc(holders, func(a, b *Flow) int {
+			return cmp.Or(cmp.Compare(held[b.Spec().Lead()], held[a.Spec().Lead()]), cmp.Compare(a.movedAt, b.movedAt))
+		})
+		records := f.Forwarder.Records()
+		held[f.Spec().Lead()] -= records
+		holders, total = slices.DeleteFunc(holders, func(other *Flow) bool { return other == f }), total-records
+		f.Forwarder.DropFrames()
 	}
 }
 

@@ -53,8 +53,30 @@ func newFlow(t *Table, spec frame.Flow) *Flow {
 // Spec returns the flow's sources and receivers.
 func (f *Flow) Spec() *frame.Flow { return &f.Forwarder.Plan.Flow }
 
+func (f *Flow) carriesPackets() bool { return f.Spec().Nonce.CarriesPackets() }
+
+// doubtEarlierFrames works out from its first plan what the node may have sent of a flow of packets
+// before it restarted, since its disk has no record. A child that cites such a frame must not seem to make it up.
+func (f *Flow) doubtEarlierFrames(plan *frame.Plan) {
+	self := f.node.Self()
+	switch {
+	case !plan.Names(self, f.node.StartOf(self)):
+		f.Forwarder.LostFrames = true
+	// The lead has known of this start since before the flow began.
+	case plan.Epoch == 1:
+	// One lane can be any distance ahead of another.
+	case len(plan.Lanes) > 1:
+		f.Forwarder.LostFrames = true
+	default:
+		f.Forwarder.LostBelow(plan.Base + 2*f.node.Format.Window())
+	}
+}
+
 // adopt starts over under a new plan.
 func (f *Flow) adopt(plan *frame.Plan) {
+	if f.Forwarder.Plan.Epoch == 0 && f.carriesPackets() {
+		f.doubtEarlierFrames(plan)
+	}
 	f.Forwarder.Adopt(plan)
 	f.movedAt = f.node.Now
 	for lane := range f.stallAt {

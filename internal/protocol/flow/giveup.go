@@ -122,6 +122,26 @@ func (f *Flow) Hurry() {
 	l.replan(event.NoPath)
 }
 
+// DropLaggards gives up the receivers that lack what another confirmed long ago. A stream of
+// fresh data then takes them back in a new flow, and no air goes to what they have missed.
+func (f *Flow) DropLaggards() {
+	l, s := f.lead, f.source
+	if l == nil || l.finished {
+		return
+	}
+	furthest, _ := s.furthest()
+	laggards := slices.DeleteFunc(slices.Collect(l.wanted), func(lane int) bool {
+		lacked := max(s.confirmed(lane), s.first)
+		return lacked >= furthest || f.node.Now-s.shares[lacked-s.first].offeredAt < ackDelay+s.holdTime()+2*s.transit
+	})
+	for _, lane := range laggards {
+		l.giveUp(lane, event.Slow, 0)
+	}
+	if len(laggards) > 0 {
+		l.replan(event.Slow)
+	}
+}
+
 // Redrawn plans again each flow whose path has lost a link.
 func (t *Table) Redrawn() {
 	for _, f := range t.flows {

@@ -165,7 +165,7 @@ func (l *lead) fallBack(mode frame.Mode) {
 
 func (l *lead) finish() {
 	l.finished = true
-	if len(l.forwarder.Members) > 0 {
+	if len(l.forwarder.Members) > 0 && !l.flow.carriesPackets() {
 		l.node.Emit(event.Finished{Flow: l.forwarder.ID})
 	}
 }
@@ -186,6 +186,12 @@ func (l *lead) replan(cause event.Cause) {
 	trees := l.chooseLanes()
 	plan := &frame.Plan{Flow: *l.flow.Spec(), Epoch: l.forwarder.Plan.Epoch + 1, Base: l.base(), Mode: l.mode, Hunt: cause == event.Pollution, Lanes: trees}
 	l.node.Fill(plan.ScreenKey[:])
+	members := plan.Members()
+	if plan.Flow.Nonce.CarriesPackets() {
+		for _, member := range members {
+			plan.Starts = append(plan.Starts, uint16(l.node.StartOf(member)))
+		}
+	}
 	lanes := l.node.Graph.Lanes(plan)
 	l.wellRun = 0
 	var longest time.Duration
@@ -200,7 +206,6 @@ func (l *lead) replan(cause event.Cause) {
 	// Members that know no traces speak up by themselves at half of this.
 	plan.Deadline = uint32(min(2*longest.Milliseconds()+1, 1<<31))
 
-	members := plan.Members()
 	dropped := slices.DeleteFunc(slices.Clone(l.forwarder.Members), func(node frame.NodeID) bool { return slices.Contains(members, node) })
 	l.node.Courier.Post(plan, route.Along(lanes, l.node.Self()))
 	l.node.Courier.Post(plan, l.node.Graph.Tree(l.node.Self(), dropped, l.node.Ledger.Convicted))

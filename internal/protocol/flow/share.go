@@ -3,8 +3,11 @@ package flow
 import (
 	"time"
 
+	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/ip"
+	"example.com/awdog/internal/protocol/local"
 	"example.com/awdog/internal/protocol/secrecy"
 )
 
@@ -48,12 +51,7 @@ func (f *Flow) Room() int {
 	if s.kept >= maxKeptBytes || len(s.shares) >= maxKeptShares {
 		return 0
 	}
-	furthest, size := s.first, uint32(1)
-	for lane := range s.lanes {
-		if s.confirmed(lane) >= furthest {
-			furthest, size = s.confirmed(lane), max(size, s.windows[lane].size)
-		}
-	}
+	furthest, size := s.furthest()
 	_, columns := f.Spec().Columns(s.index)
 	if !format.Version2() {
 		if s.end() >= furthest+format.Window() {
@@ -67,6 +65,28 @@ func (f *Flow) Room() int {
 	return max(1, columns*s.generationSize()/forward.GenerationSize)*format.PayloadSize() - secrecy.Overhead
 }
 
+// furthest returns how much the quickest receiver has confirmed, and its window.
+func (s *source) furthest() (confirmed, window uint32) {
+	confirmed, window = s.first, 1
+	for lane := range s.lanes {
+		if s.confirmed(lane) >= confirmed {
+			confirmed, window = s.confirmed(lane), max(window, s.windows[lane].size)
+		}
+	}
+	return confirmed, window
+}
+
+// Saturated reports whether every hop that can send at one time has a generation to mix, however short.
+func (f *Flow) Saturated() bool {
+	s, mixed := f.source, 0
+	for generation, _ := s.furthest(); generation < s.end(); generation++ {
+		if s.packets(generation) > 0 {
+			mixed++
+		}
+	}
+	return mixed >= s.depth()
+}
+
 // generationSize returns the most packets that a generation of version 2 should have.
 func (s *source) generationSize() int {
 	frameSize := s.node.Format.Size()
@@ -76,24 +96,36 @@ func (s *source) generationSize() int {
 		const slotsForEach = 4
 		packets = min(packets, max(2, int(s.maxAge/s.node.Slot)/slotsForEach/(s.hops+spareGenerations)))
 	}
+	// An IP packet is never split between generations.
+	if s.flow.carriesPackets() {
+		packets = max(packets, s.node.Format.Packets(envelope.Envelope{}.DatagramOverhead()+ip.MTU+secrecy.Overhead))
+	}
 	if frameSize < frame.Size/4 {
 		return min(packets, smallFramePackets)
 	}
 	return min(packets, forward.GenerationSize)
 }
 
-// budget returns how many packets keep the longest lane busy: a generation for each hop that
-// can send at one time, and those that latency holds. Where the channel is the limit, that is
-// one hop in three, and more would only collide.
+// crowded reports whether the channel is the limit, so that only one hop in three can send at one time.
+func (s *source) crowded() bool { return s.hops >= interference && 2*s.node.ChannelSlot > s.node.Slot }
+
+// depth returns how many generations keep the longest lane busy. More would only collide, or wait.
+func (s *source) depth() int {
+	if s.crowded() {
+		return (s.hops + interference - 1) / interference
+	}
+	return s.hops + spareGenerations
+}
+
+// budget returns the packets of so many generations, and those that latency holds.
 func (s *source) budget() int {
-	generations, latency := s.hops+spareGenerations, s.node.Latency(s.forwarder.Members...)
-	if s.hops >= interference && 2*s.node.ChannelSlot > s.node.Slot {
-		generations = (s.hops + interference - 1) / interference
+	latency := s.node.Latency(s.forwarder.Members...)
+	if s.crowded() {
 		// This much of it is the channel's own queues.
 		const queued = 12
 		latency = max(latency-s.node.Slots(queued), 0)
 	}
-	return generations*s.generationSize() + int(time.Duration(s.hops)*latency/s.node.Slot/interference)
+	return s.depth()*s.generationSize() + int(time.Duration(s.hops)*latency/s.node.Slot/interference)
 }
 
 func (s *source) packetsSince(generation uint32) (packets int) {
@@ -157,3 +189,11 @@ func (f *Flow) SetMaxAge(maxAge time.Duration) { f.source.maxAge = maxAge }
 
 // Transit returns how long this source's latest generations took, from their offer to their acknowledgement.
 func (f *Flow) Transit() time.Duration { return f.source.transit }
+
+// UnconfirmedSince returns when the oldest generation was offered that some receiver still lacks, or Never.
+func (f *Flow) UnconfirmedSince() time.Duration {
+	if len(f.source.shares) == 0 {
+		return local.Never
+	}
+	return f.source.shares[0].offeredAt
+}

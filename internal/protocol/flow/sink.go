@@ -50,6 +50,9 @@ func newSink(f *Flow, lane int, seen bool) *sink {
 	if seen {
 		s.refusal = frame.Forgotten
 	}
+	if f.carriesPackets() && !f.table.TakesPackets {
+		s.refusal = frame.Unwanted
+	}
 	if f.node.Format.Version2() {
 		s.decrypter = newDecrypter(f)
 	} else if f.Spec().Nonce.Interactive() {
@@ -72,6 +75,11 @@ func (f *Flow) Confirm() {
 	if s.confirmed() == oldest.generation {
 		return
 	}
+	// One acknowledgement does for all that arrived together.
+	if s.confirmsItself() {
+		s.pending[0].patient = s.pending[0].patient && oldest.patient
+		return
+	}
 	if oldest.patient {
 		s.ackAt = min(s.ackAt, s.node.Now+ackDelay)
 	} else {
@@ -85,6 +93,22 @@ func (f *Flow) Refuse(refusal frame.Refusal) {
 	if f.sink != nil {
 		f.sink.refusal = refusal
 		f.sink.acknowledge()
+	}
+}
+
+func (s *sink) wake() time.Duration {
+	if s.confirmsItself() {
+		return 0
+	}
+	return s.ackAt
+}
+
+func (s *sink) tend() {
+	for s.confirmsItself() {
+		s.flow.Confirm()
+	}
+	if s.ackAt <= s.node.Now {
+		s.acknowledge()
 	}
 }
 
@@ -219,9 +243,16 @@ func (s *sink) handOver(share event.Delivered) {
 		s.ended.Add(source)
 		next.ends.Add(source)
 	}
-	s.node.Emit(share)
+	if s.flow.carriesPackets() {
+		s.node.Emit(event.Packets{From: share.Source, Data: share.Data})
+	} else {
+		s.node.Emit(share)
+	}
 	s.pending = append(s.pending, next)
 }
+
+// confirmsItself reports whether something was handed over for which no driver will answer.
+func (s *sink) confirmsItself() bool { return len(s.pending) > 0 && s.flow.carriesPackets() }
 
 // solve returns each source's share of a generation, and whether all match their seals.
 func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bool) {

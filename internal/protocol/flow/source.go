@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"time"
@@ -42,6 +43,7 @@ type source struct {
 	hops, treeSize  int           // of the longest lane, and of a manifest's route
 	lonesPaidAt     time.Duration // when the air that lone packets have had is within their share
 	maxAge, transit time.Duration
+	timed           uint32 // generations that some receiver has confirmed, and so have counted for the transit
 }
 
 // window is how far a source has got with one lane.
@@ -140,9 +142,10 @@ func (s *source) restart() {
 // advanced notes that a lane's receiver has confirmed more generations.
 func (s *source) advanced(lane int, generations uint32) {
 	w := &s.windows[lane]
-	if newest := s.confirmed(lane); newest > s.first && !s.shares[newest-1-s.first].patient {
+	if newest := s.confirmed(lane); newest > max(s.first, s.timed) && !s.shares[newest-1-s.first].patient {
 		// One generation that waited out an outage says little about the next.
-		s.transit += (min(s.node.Now-s.shares[newest-1-s.first].offeredAt, s.maxAge) - s.transit) / 4
+		took := min(s.node.Now-s.shares[newest-1-s.first].offeredAt, cmp.Or(s.maxAge, s.holdTime()))
+		s.transit, s.timed = s.transit+(took-s.transit)/4, newest
 	}
 	w.size, w.movedAt = min(w.size+min(generations, s.node.Format.Window()), s.node.Format.Window()), s.node.Now
 }

@@ -31,7 +31,7 @@ func (f *Flow) wake() time.Duration {
 		wake = min(wake, f.source.holdEnd)
 	}
 	if f.sink != nil {
-		wake = min(wake, f.sink.ackAt)
+		wake = min(wake, f.sink.wake())
 	}
 	if f.lead != nil {
 		wake = min(wake, f.lead.wake())
@@ -50,8 +50,8 @@ func (f *Flow) tend() {
 	if f.source != nil && f.source.holdEnd <= f.node.Now {
 		f.source.release()
 	}
-	if f.sink != nil && f.sink.ackAt <= f.node.Now {
-		f.sink.acknowledge()
+	if f.sink != nil {
+		f.sink.tend()
 	}
 	if f.lead != nil {
 		f.lead.tend()

@@ -25,6 +25,8 @@ type Table struct {
 	Grace time.Duration
 	// Recall, if set, returns the highest order of a lead's flows that the node joined before it restarted, or 0.
 	Recall func(lead frame.NodeID) uint64
+	// TakesPackets is whether the node accepts flows of IP packets.
+	TakesPackets bool
 	// Hunt is told of each frame that a source's fingerprints show to be polluted.
 	Hunt func(g *forward.Generation, header *frame.Header)
 
@@ -97,7 +99,7 @@ func (t *Table) Open(spec frame.Flow) (*Flow, error) {
 }
 
 func (t *Table) add(spec frame.Flow) *Flow {
-	if !t.makeRoom(spec.Lead()) {
+	if !t.makeRoom(spec) {
 		return nil
 	}
 	f := newFlow(t, spec)

@@ -26,3 +26,15 @@ func (n Nonce) Start() uint32 { return binary.BigEndian.Uint32(n[:]) }
 
 // Order is higher for each later flow of one lead.
 func (n Nonce) Order() uint64 { return binary.BigEndian.Uint64(n[:]) }
+
+// packetMark takes the place of half of the random bytes, in the nonce of a flow of IP packets.
+const packetMark = "IP\x00\x02"
+
+// ForPackets returns the nonce as a flow of IP packets has it.
+func (n Nonce) ForPackets() Nonce {
+	copy(n[8:], packetMark)
+	return n
+}
+
+// CarriesPackets reports whether the flow's data is IP packets. Such flows come and go, so no node stores anything of them.
+func (n Nonce) CarriesPackets() bool { return string(n[8:12]) == packetMark }

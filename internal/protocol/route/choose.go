@@ -126,12 +126,22 @@ func (g Graph) transmissions(found paths, chosen []int, sources []frame.NodeID) 
 // Sends returns how often a frame is sent on the best single path between two nodes,
 // if each lost one is sent again and acknowledgements are free. It is +Inf if there is no path.
 func (g Graph) Sends(from, to frame.NodeID) float64 {
-	found := g.search(from, []frame.NodeID{to}, func(near, far frame.NodeID) float64 {
+	return g.cheapest(from, to, func(near, far frame.NodeID) float64 {
 		if !g.Carries(near, far) {
 			return math.Inf(1)
 		}
 		return 1 / g.Link(near, far).Data
 	})
+}
+
+// Distance returns the ETX of the best path between two nodes without the avoided ones, or +Inf.
+func (g Graph) Distance(from, to frame.NodeID, avoid func(frame.NodeID) bool) float64 {
+	barred := Barring(avoid)
+	return g.cheapest(from, to, func(near, far frame.NodeID) float64 { return g.ETX(near, far) + barred(near, far) })
+}
+
+func (g Graph) cheapest(from, to frame.NodeID, cost func(near, far frame.NodeID) float64) float64 {
+	found := g.search(from, []frame.NodeID{to}, cost)
 	if !found.has(to) {
 		return math.Inf(1)
 	}

@@ -34,6 +34,7 @@ type Outgoing struct {
 
 	delay   time.Duration // for which the oldest byte of the backlog may wait for more
 	maxAge  time.Duration // within which the data should arrive, or 0
+	packets bool          // the data is IP packets
 	backlog []byte
 	closed  bool          // the backlog is the end of the data
 	offerAt time.Duration // when the backlog goes, however short it is
@@ -51,10 +52,15 @@ type Outcome struct {
 // with the same nonce. Otherwise the nonce is left zero, and the station picks one.
 func (s *Station) Send(now time.Duration, spec frame.Flow) *Outgoing {
 	s.advance(now)
-	o := &Outgoing{station: s, spec: spec, delay: fileDelay, offerAt: now + KeepAlive}
+	o := &Outgoing{spec: spec, delay: fileDelay}
+	s.begin(o)
+	return o
+}
+
+func (s *Station) begin(o *Outgoing) {
+	o.station, o.offerAt = s, s.node.Now+KeepAlive
 	s.outgoing = append(s.outgoing, o)
 	o.tend()
-	return o
 }
 
 // Room returns how many bytes would fill the next generation, or 0 if that has to wait.
@@ -99,6 +105,9 @@ func (o *Outgoing) write(since time.Duration, data []byte, last bool) {
 	o.Bytes += int64(len(data))
 	o.tend()
 }
+
+// writeAtOnce makes data a generation of its own, as far as it fits.
+func (o *Outgoing) writeAtOnce(data []byte) { o.write(o.station.node.Now-o.delay, data, false) }
 
 // Flush makes the backlog a generation as soon as the flow has room, however short it is.
 func (o *Outgoing) Flush(now time.Duration) {
@@ -188,7 +197,9 @@ func (o *Outgoing) open() {
 		var random [8]byte
 		s.node.FillSecret(random[:])
 		s.opened++
-		o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random)
+		if o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random); o.packets {
+			o.spec.Nonce = o.spec.Nonce.ForPackets()
+		}
 	}
 	if o.flow, o.err = s.flows.Open(o.spec); o.err == nil {
 		o.flow.SetMaxAge(o.maxAge)

@@ -8,7 +8,7 @@
 // The parts are packages of their own: linkstate finds the links, reliable carries notices,
 // flow plans and delivers, forward mixes and resends, and watch checks and proves. This package
 // hands each frame to them (receive.go), decides whose turn it is to send (transmit.go), and
-// gathers a user's data into generations (outgoing.go, stream.go).
+// gathers a user's data into generations (outgoing.go, stream.go, gather.go, packets.go).
 package station
 
 import (
@@ -99,6 +99,7 @@ type Station struct {
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
 	streams  []*Stream
+	conduits conduits
 }
 
 // New returns a station that is in no flow yet.
@@ -128,6 +129,7 @@ func New(config Config) (*Station, error) {
 		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
 	})
 	s.watch.Checked = config.Checked
+	node.StartOf = s.startOf
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }

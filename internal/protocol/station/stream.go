@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/awdog/internal/protocol/backlog"
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
@@ -26,11 +27,15 @@ type Stream struct {
 	config   StreamConfig
 	envelope envelope.Envelope
 
-	waiting      []waitingDatagram // that no flow has taken
-	waitingBytes int
-	out          *Outgoing // nil between flows
-	retryAt      time.Duration
-	finishing    bool
+	packets *packetState // nil unless it carries IP
+
+	waiting    backlog.Queue // that no flow has taken
+	gathered   []byte        // room for the next generation
+	gatheredAt time.Duration
+
+	out       *Outgoing // nil between flows
+	retryAt   time.Duration
+	finishing bool
 
 	openedAt, usedAt time.Duration
 	// retries has, for each receiver that this flow gave up, when to try it again.
@@ -48,14 +53,6 @@ type StreamConfig struct {
 
 // DefaultStreamDelay is the Delay of a stream whose user gives none.
 const DefaultStreamDelay = 10 * time.Millisecond
-
-// keepingCost is what a datagram takes of the backlog beyond its bytes, so that empty ones count too.
-const keepingCost = 32
-
-type waitingDatagram struct {
-	at       time.Duration
-	datagram []byte
-}
 
 type retry struct {
 	receiver frame.NodeID
@@ -84,69 +81,37 @@ func (s *Station) OpenStream(config StreamConfig) (*Stream, error) {
 func (st *Stream) Send(now time.Duration, datagram []byte) bool {
 	st.station.node.Now = now
 	st.expire()
-	backlog := st.waitingBytes
+	queued := st.waiting.Size()
 	if st.out != nil {
-		backlog += st.out.Backlog()
+		queued += st.out.Backlog()
 	}
-	if now < st.retryAt || len(datagram) > envelope.MaxDatagram || backlog+len(datagram) > maxStreamBacklog {
+	if now < st.retryAt || len(datagram) > envelope.MaxDatagram || queued+len(datagram) > maxStreamBacklog {
 		return false
 	}
-	st.waiting = append(st.waiting, waitingDatagram{now, slices.Clone(datagram)})
-	st.waitingBytes += len(datagram) + keepingCost
+	st.waiting.Push(backlog.Datagram{At: now, Data: datagram})
 	st.usedAt = now
 	st.tend()
 	return true
 }
 
-// expire drops the datagrams that would be too old by the time that they arrived.
-func (st *Stream) expire() {
-	longest := st.config.MaxAge
-	if longest == 0 {
-		return
-	}
-	// One that only just made it would take the place of a fresher one, and most would not make it.
-	if st.out != nil && st.out.flow != nil {
-		longest = max(longest*7/8-2*st.out.flow.Transit(), longest/8)
-	}
-	expired := 0
-	for ; len(st.waiting) > 0 && st.station.node.Now-st.waiting[0].at > longest; expired++ {
-		st.takeOldest()
-	}
-	if expired > 0 {
-		st.station.node.Emit(event.Expired{Stream: st.config.Name, Datagrams: expired})
-	}
-}
-
-func (st *Stream) takeOldest() waitingDatagram {
-	oldest := st.waiting[0]
-	st.waiting[0] = waitingDatagram{}
-	st.waiting, st.waitingBytes = st.waiting[1:], st.waitingBytes-len(oldest.datagram)-keepingCost
-	return oldest
-}
-
-// canWrite reports whether the flow should get the oldest datagram now. What
-// it has been given cannot be dropped, so data with an age waits until there is room.
-func (st *Stream) canWrite() bool {
-	return len(st.waiting) > 0 && (st.config.MaxAge == 0 || st.out.Room() > 0)
-}
-
 func (st *Stream) wake() time.Duration {
 	switch {
-	case st.out == nil:
+	case st.Idle():
 		return Never
-	case st.out.ended():
+	case st.out == nil || st.out.ended():
 		return 0
 	case st.out.closed:
 		return Never
-	case st.canWrite():
-		return 0
 	}
-	return st.closeAt()
+	return min(st.gatherAt(), st.closeAt())
 }
 
 func (st *Stream) closeAt() time.Duration {
-	if st.finishing && len(st.waiting) == 0 {
+	if st.finishing && st.waiting.Empty() {
 		return 0
+	}
+	if st.packets != nil {
+		return min(st.usedAt+packetIdle, st.openedAt+packetFlowAge)
 	}
 	return min(st.usedAt+streamIdle, st.openedAt+streamAge)
 }
@@ -158,9 +123,16 @@ func (st *Stream) Finish(now time.Duration) {
 }
 
 // Idle reports whether the stream has nothing on its way.
-func (st *Stream) Idle() bool { return st.out == nil && len(st.waiting) == 0 }
+func (st *Stream) Idle() bool { return st.out == nil && st.waiting.Empty() }
 
-func (st *Stream) finished() bool { return st.finishing && st.Idle() }
+// retire reports whether the station can stop looking after the stream. One of packets comes back with its next.
+func (st *Stream) retire() bool {
+	if st.packets == nil {
+		return st.finishing && st.Idle()
+	}
+	st.packets.listed = !st.Idle()
+	return st.Idle()
+}
 
 func (st *Stream) tend() {
 	now := st.station.node.Now
@@ -168,21 +140,15 @@ func (st *Stream) tend() {
 		st.conclude()
 	}
 	st.expire()
-	if st.out == nil && len(st.waiting) > 0 {
+	if st.out == nil && !st.waiting.Empty() {
 		st.open()
 	}
 	// A flow that is closing has to end first, or the next one could overtake it.
 	if st.out == nil || st.out.closed {
 		return
 	}
-	for st.canWrite() {
-		since, room := st.waiting[0].at, max(st.out.Room(), 1)
-		var data []byte
-		for len(st.waiting) > 0 && len(data) < room {
-			oldest := st.takeOldest()
-			data = st.envelope.AppendDatagram(data, now, now-oldest.at, oldest.datagram)
-		}
-		st.out.write(since, data, false)
+	for st.gatherAt() <= now {
+		st.gather()
 	}
 	if now >= st.closeAt() {
 		st.out.Write(now, nil, true)
@@ -191,11 +157,17 @@ func (st *Stream) tend() {
 
 func (st *Stream) open() {
 	s := st.station
-	st.out = s.Send(s.node.Now, frame.Flow{Sources: []frame.NodeID{s.node.Self()}, Receivers: st.config.Receivers})
-	st.out.Name, st.out.delay, st.out.maxAge = st.config.Name, st.config.Delay, st.config.MaxAge
+	st.out = &Outgoing{
+		Name: st.config.Name, spec: frame.Flow{Sources: []frame.NodeID{s.node.Self()}, Receivers: st.config.Receivers},
+		delay: st.config.Delay, maxAge: st.config.MaxAge, packets: st.packets != nil,
+	}
+	s.begin(st.out)
 	st.openedAt, st.retries = s.node.Now, nil
-	label, _ := st.envelope.Marshal() // OpenStream has tried it.
-	st.out.Write(s.node.Now, label, false)
+	// The nonce says that a flow has packets, so it needs no envelope.
+	if st.packets == nil {
+		label, _ := st.envelope.Marshal() // OpenStream has tried it.
+		st.out.Write(s.node.Now, label, false)
+	}
 	// A receiver takes the first datagram's delay for none, so that one must not wait for a path.
 	if st.config.MaxAge > 0 {
 		st.out.Flush(s.node.Now)
@@ -205,12 +177,20 @@ func (st *Stream) open() {
 
 func (st *Stream) conclude() {
 	outcome, _ := st.out.Outcome()
+	node := st.station.node
 	st.out = nil
 	failed := outcome.Err != nil || len(outcome.Abandoned) == len(st.config.Receivers)
-	st.station.node.Emit(event.StreamFlowEnded{Stream: st.config.Name, Failed: failed, Err: outcome.Err, Abandoned: outcome.Abandoned})
+	if st.packets == nil {
+		node.Emit(event.StreamFlowEnded{Stream: st.config.Name, Failed: failed, Err: outcome.Err, Abandoned: outcome.Abandoned})
+	}
+	if !failed {
+		return
+	}
 	// What waits would be stale by the time that a new flow carried it.
-	if failed {
-		st.waiting, st.waitingBytes, st.retryAt = nil, 0, st.station.node.Now+streamRetry
+	dropped := st.waiting.Expire(Never)
+	if st.retryAt = node.Now + streamRetry; st.packets != nil {
+		st.packets.failedUntil = node.Now + failureMemory
+		st.noteDropped(dropped)
 	}
 }
 
@@ -222,6 +202,9 @@ func (st *Stream) reviewReceivers() {
 	}
 	s := st.station
 	st.out.flow.Hurry()
+	if !st.reliable() {
+		st.out.flow.DropLaggards()
+	}
 	outcome, _ := st.out.Outcome()
 	for _, abandoned := range outcome.Abandoned[len(st.retries):] {
 		st.retries = append(st.retries, retry{abandoned.Receiver, retryTime(s.node.Now, abandoned)})
@@ -236,6 +219,10 @@ func (st *Stream) reviewReceivers() {
 func retryTime(now time.Duration, abandoned event.Abandoned) time.Duration {
 	if abandoned.Cause == event.NoPath || abandoned.Refusal == frame.Forgotten {
 		return now
+	}
+	// The next flow starts with the newest data, so a slow receiver skips ahead.
+	if abandoned.Cause == event.Slow {
+		return now + streamRetry
 	}
 	return now + receiverRetry
 }

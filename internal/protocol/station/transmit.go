@@ -52,7 +52,8 @@ func (s *Station) tend() {
 	if s.node.Now >= s.upkeepAt {
 		s.upkeepAt = s.node.Now + upkeepTime
 		s.flows.Expire(max(minExpiry, 5*s.config.Grace))
-		s.streams = slices.DeleteFunc(s.streams, (*Stream).finished)
+		s.streams = slices.DeleteFunc(s.streams, (*Stream).retire)
+		s.sweepConduits()
 		for _, stream := range s.streams {
 			stream.reviewReceivers()
 		}
@@ -121,5 +122,5 @@ func (s *Station) Leave(now time.Duration) {
 	for _, o := range s.outgoing {
 		o.Cancel(now)
 	}
-	s.streams, s.pacer = nil, pacer{}
+	s.streams, s.conduits, s.pacer = nil, conduits{}, pacer{}
 }
