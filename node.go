@@ -3,6 +3,7 @@ package awdog
 import (
 	"context"
 	"io"
+	"net"
 
 	"example.com/awdog/internal/node"
 	"example.com/awdog/internal/node/metrics"
@@ -44,6 +45,18 @@ func (n *Node) Send(ctx context.Context, name string, data io.Reader, to ...stri
 // unchanged. It returns how many bytes it skipped.
 func (n *Node) Resume(ctx context.Context, name string, data io.Reader, to ...string) (skipped int64, err error) {
 	return n.live.Resume(ctx, name, data, to...)
+}
+
+// ListenPacket opens a UDP port at the node's IP addresses in the mesh. It needs no interface and no
+// rights. Port 0 picks a free one. The other end may be such a port, or any program behind a node with Tun.
+//
+// Addresses are [*net.UDPAddr], and a datagram has at most 1,452 bytes. It is encrypted, and
+// its source address is vouched for by the roster. It may be lost when the mesh is overloaded.
+func (n *Node) ListenPacket(port uint16) (net.PacketConn, error) { return n.live.ListenPacket(port) }
+
+// Resolve returns the address in the mesh of a port at the node with a name.
+func (n *Node) Resolve(name string, port uint16) (*net.UDPAddr, error) {
+	return n.live.Resolve(name, port)
 }
 
 // Status returns what the node knows now.

@@ -67,6 +67,9 @@ type MeshLink = node.MeshLink
 // Traffic is what has crossed a node's link since the node started.
 type Traffic = node.Traffic
 
+// Packets is what has become of IP packets at a node since it started.
+type Packets = node.Packets
+
 // Flow is a transfer or a stream that this node takes part in, or lately did.
 type Flow = node.Flow
 

@@ -10,6 +10,7 @@ import (
 	"example.com/awdog/internal/cli/console"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/fileio/shell"
+	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/sim/medium"
 	"example.com/awdog/internal/tools/meshinit"
@@ -31,6 +32,11 @@ DIR/air.yaml for the emulated medium, and DIR/NODE/node.yaml with a key for each
 	model := flags.String("noise", noise.Default, noiseHelp)
 	flags.Func("bitrate", "make the air one shared channel of this `RATE`, such as 6Mbit/s", func(text string) (err error) {
 		mesh.Bitrate, err = medium.ParseBitrate(text)
+		return err
+	})
+	flags.Func("ip", "give the nodes addresses from this `PREFIX`, such as 10.77.0.0/24; they always have IPv6", func(text string) error {
+		prefix, err := roster.ParsePrefix(text)
+		mesh.Prefixes = append(mesh.Prefixes, prefix)
 		return err
 	})
 	addFrameFlags(flags, &mesh.Frames)

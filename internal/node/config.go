@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"time"
 
+	"example.com/awdog/internal/link/tun"
 	"example.com/awdog/internal/protocol/station"
 )
 
@@ -51,6 +52,9 @@ type Config struct {
 	// The sender succeeds only if it returns nil. It must return soon after ctx ends.
 	Receive func(ctx context.Context, transfer Transfer) error
 	Streams []Stream
+	// Tun, if set, is the name of a network interface through which the host's IP packets cross the mesh.
+	// The node makes it, with the roster's addresses and routes. It takes Linux and CAP_NET_ADMIN.
+	Tun string
 
 	// Alpha is the chance that noise alone makes the node challenge an honest neighbour. 0 means 1e-6.
 	Alpha float64
@@ -102,6 +106,11 @@ func (c Config) check() error {
 		return fmt.Errorf("the quota is %d, and cannot be below 0", c.Quota)
 	case c.Grace != 0 && (c.Grace < minGrace || c.Grace > 24*time.Hour):
 		return fmt.Errorf("the grace is %v, and must be from 1s to 24h", c.Grace)
+	}
+	if c.Tun != "" {
+		if err := tun.CheckName(c.Tun); err != nil {
+			return fmt.Errorf("tun: %w", err)
+		}
 	}
 	return checkStreams(c.Streams)
 }

@@ -8,6 +8,7 @@ import (
 	"example.com/awdog/internal/fileio/input"
 	"example.com/awdog/internal/fileio/yamlfile"
 	"example.com/awdog/internal/formats/wifi"
+	"example.com/awdog/internal/link/tun"
 )
 
 const configVersion = 1
@@ -29,6 +30,10 @@ func LoadConfig(path string) (Config, error) {
 		yamlfile.Field{Key: "inbox", Read: yamlfile.Path(&c.Inbox)},
 		yamlfile.Field{Key: "quota", Read: positive(&c.Quota, amount(&c.Quota, input.Bytes))},
 		yamlfile.Field{Key: "streams", Read: yamlfile.Each(&c.Streams, readStream)},
+		yamlfile.Field{Key: "tun", Read: yamlfile.Scalar(func(name string) error {
+			c.Tun = name
+			return tun.CheckName(name)
+		})},
 		yamlfile.Field{Key: "alpha", Read: positive(&c.Alpha, yamlfile.Number(&c.Alpha, 0, 0.5))},
 		yamlfile.Field{Key: "check_rate", Read: positive(&c.CheckRate, yamlfile.Number(&c.CheckRate, 0, 1))},
 		yamlfile.Field{Key: "grace", Read: positive(&c.Grace, yamlfile.Duration(&c.Grace))},

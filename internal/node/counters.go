@@ -9,6 +9,9 @@ type Counters struct {
 	TransfersSent, TransfersFailed, TransfersReceived atomic.Int64
 	BytesReceived, DatagramsDropped, Challenges       atomic.Int64
 	BytesHeard, DatagramsExpired                      atomic.Int64
+
+	PacketsSent, PacketsReceived, PacketsDropped        atomic.Int64
+	PacketsMalformed, PacketsUnroutable, PacketsForeign atomic.Int64
 }
 
 // Traffic is what has crossed a node's link since the node started.
@@ -18,6 +21,23 @@ type Traffic struct {
 	FramesHeard   int64 `json:"frames_heard"` // damaged ones too, and those meant for others
 	BytesHeard    int64 `json:"bytes_heard"`
 	BytesReceived int64 `json:"bytes_received"` // of files and streams, decoded for this node
+}
+
+// Packets is what has become of IP packets at a node since it started.
+type Packets struct {
+	Sent       int64 `json:"sent"`       // queued for the mesh
+	Received   int64 `json:"received"`   // from the mesh, and allowed in
+	Dropped    int64 `json:"dropped"`    // from a queue that was too long
+	Malformed  int64 `json:"malformed"`  // no IP, or longer than the MTU
+	Unroutable int64 `json:"unroutable"` // for nobody, or for a node with no path
+	Foreign    int64 `json:"foreign"`    // with an address that the roster does not give to their sender or their receiver
+}
+
+func (c *Counters) packets() Packets {
+	return Packets{
+		Sent: c.PacketsSent.Load(), Received: c.PacketsReceived.Load(), Dropped: c.PacketsDropped.Load(),
+		Malformed: c.PacketsMalformed.Load(), Unroutable: c.PacketsUnroutable.Load(), Foreign: c.PacketsForeign.Load(),
+	}
 }
 
 func (c *Counters) traffic() Traffic {

@@ -14,6 +14,7 @@ import (
 	"example.com/awdog/internal/link"
 	"example.com/awdog/internal/link/device"
 	"example.com/awdog/internal/link/radio"
+	"example.com/awdog/internal/link/tun"
 )
 
 // trialTime is for how long the doctor listens to a radio.
@@ -69,6 +70,9 @@ func Examine(config Config) []Finding {
 	c.judge("state", checkWritable(config.State), config.State+" can be written")
 	if config.Inbox != "" {
 		c.judge("inbox", checkWritable(config.Inbox), config.Inbox+" can be written")
+	}
+	if config.Tun != "" && self.roster != nil {
+		c.judge("tun", cmp.Or(checkTunnel(config, self.roster), tun.Check()), "the node may make the interface "+config.Tun)
 	}
 	for _, l := range config.links() {
 		if l.Medium.Kind == Air {

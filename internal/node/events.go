@@ -24,7 +24,13 @@ func (n *Node) apply(e event.Event) {
 	}
 	switch e := e.(type) {
 	case event.Joined:
-		n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce, time.Since(n.started)))
+		if !e.Flow.Nonce.CarriesPackets() {
+			n.faults.set(stateFault, n.store.Join(n.members.key(e.Flow.Lead()), e.Flow.Nonce, time.Since(n.started)))
+		}
+	case event.Packets:
+		n.takeFromMesh(e)
+	case event.PacketsDropped:
+		n.counters.PacketsDropped.Add(int64(e.Packets))
 	case event.Delivered:
 		n.deliver(e)
 	case event.Lost:

@@ -22,6 +22,7 @@ const (
 	rosterFault
 	captureFault
 	keyFault
+	tunnelFault
 	faultKinds
 )
 
@@ -29,7 +30,7 @@ func (k faultKind) String() string {
 	if k < stateFault {
 		return "link"
 	}
-	return [...]string{"state", "roster", "capture", "key"}[k-stateFault]
+	return [...]string{"state", "roster", "capture", "key", "tun"}[k-stateFault]
 }
 
 // faults is what is wrong with the node itself. Each is logged when it begins and when it ends.

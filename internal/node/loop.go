@@ -80,6 +80,8 @@ func (n *Node) run() {
 			n.take(wire)
 		case d := <-n.datagrams:
 			n.takeDatagram(d)
+		case packet := <-n.fromHost:
+			n.takeHostBuffer(packet)
 		case call := <-n.calls:
 			call()
 		case <-upkeep.C:
@@ -92,6 +94,9 @@ func (n *Node) run() {
 		}
 		for range len(n.datagrams) {
 			n.takeDatagram(<-n.datagrams)
+		}
+		for range len(n.fromHost) {
+			n.takeHostBuffer(<-n.fromHost)
 		}
 		n.transmit()
 		n.serveFeeders()
@@ -174,6 +179,9 @@ func (n *Node) upkeep() {
 func (n *Node) leave() {
 	n.station.Leave(n.now())
 	n.transmit()
+	for _, s := range n.sockets {
+		s.Shut()
+	}
 	n.log.Info("stopped")
 }
 

@@ -19,8 +19,11 @@ import (
 	"example.com/awdog/internal/fileio/filewatch"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/node/inbox"
+	"example.com/awdog/internal/node/router"
+	"example.com/awdog/internal/node/socket"
 	"example.com/awdog/internal/node/state"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/station"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -36,6 +39,7 @@ type Node struct {
 	log     *slog.Logger
 	started time.Time
 	links   []Link // in the order of the configuration
+	tunnel  Tunnel // nil without an interface
 	inbox   *inbox.Inbox
 	inlets  map[string]*inlet // by the stream's name
 	outlets map[string]outlet
@@ -51,6 +55,8 @@ type Node struct {
 	calls     chan func()
 	heard     chan []byte
 	spare     chan []byte // buffers for heard
+	fromHost  chan []byte
+	hostSpare chan []byte // buffers for fromHost
 	datagrams chan streamDatagram
 	sending   chan struct{} // has a token for each Send under way
 	answering chan struct{} // the same for each answer to a query
@@ -79,6 +85,10 @@ type Node struct {
 	replies   map[replyKey]*outStream
 	incoming  map[frame.FlowID]*incoming
 	verdicts  map[frame.NodeID]*verdict
+
+	router       *router.Router
+	sockets      map[uint16]*socket.Socket // by port
+	unreachables reliable.Allowance
 }
 
 // Service is an optional part of a node, which a small binary can leave out. It returns the work
@@ -96,7 +106,7 @@ func launch(config Config, services []Service, capture *recording) (*Node, error
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
 		answering: make(chan struct{}, maxAnswers), queries: map[queryID]*query{},
 		inlets: map[string]*inlet{}, outlets: map[string]outlet{}, replies: map[replyKey]*outStream{},
-		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
+		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{}, sockets: map[uint16]*socket.Socket{},
 	}
 	n.ctx, n.stop = context.WithCancel(context.Background())
 	if err := n.start(config, services); err != nil {
@@ -126,7 +136,7 @@ func (n *Node) start(config Config, services []Service) (err error) {
 	if err := n.assemble(self.roster.Frames); err != nil {
 		return err
 	}
-	for _, open := range []func() error{n.openLinks, n.openInbox, n.openStreams, n.openControl, n.openCapture} {
+	for _, open := range []func() error{n.openLinks, n.openInbox, n.openStreams, n.openTunnel, n.openControl, n.openCapture} {
 		if err := open(); err != nil {
 			return err
 		}

@@ -92,6 +92,9 @@ func (n *Node) announceRoster(next *roster.Roster) error {
 			return fmt.Errorf("%s: it has version 1, and the max_age of the stream %s takes version 2", n.config.Roster, input.Quote(s.Name))
 		}
 	}
+	if err := checkTunnel(n.config, next); err != nil {
+		return err
+	}
 	if isDue(next, n.members.Roster, time.Now()) {
 		return n.adoptRoster(next)
 	}
@@ -137,6 +140,7 @@ func (n *Node) adoptRoster(next *roster.Roster) error {
 func (n *Node) applyRoster() {
 	n.keepRoster()
 	n.restoreVerdicts()
+	n.applyNetwork()
 	for _, member := range n.members.Members {
 		if member.Forgeable {
 			n.log.Warn("ignored", "member", member.Name, "cause", "anybody can sign for its key in the roster; make it one with awdog keygen")

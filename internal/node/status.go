@@ -34,6 +34,9 @@ type Status struct {
 	Nodes   []Member   `json:"nodes"` // all of the roster
 	Links   []MeshLink `json:"links"` // of the part of the mesh that this node is in
 	Traffic Traffic    `json:"traffic"`
+
+	Addresses []string `json:"addresses"` // the node's own, in IP
+	Packets   Packets  `json:"packets"`
 }
 
 // Neighbour is a node that hears this one, and is heard by it.
@@ -101,6 +104,7 @@ func (n *Node) status() Status {
 		status.NextRoster = n.nextRoster.ValidFrom
 	}
 	slices.Sort(status.Reachable)
+	status.Addresses, status.Packets = n.addresses(n.self.ID), n.counters.packets()
 	status.Nodes, status.Links, status.Traffic = n.nodes(), n.meshLinks(), n.counters.traffic()
 	for _, member := range n.members.Members {
 		if v := n.verdicts[member.ID]; v != nil {

@@ -25,6 +25,8 @@ const (
 	formatTopic    topic = "format"
 	neighbourTopic topic = "neighbour"
 	streamTopic    topic = "stream"
+	packetTopic    topic = "packet"
+	addressTopic   topic = "address"
 	reloadTopic    topic = "reload"
 )
 

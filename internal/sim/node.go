@@ -74,6 +74,7 @@ func (r *run) node(index int) *node {
 	if err != nil {
 		panic(err) // validate has checked all that a station refuses.
 	}
+	n.station.TakePackets(true)
 	r.nodes[index] = n
 	return n
 }

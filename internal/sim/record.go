@@ -59,6 +59,8 @@ func (r *run) record(n *node, e event.Event) error {
 			return t.deliver(n.index, e)
 		}
 		r.deliverToStream(n.index, e)
+	case event.Packets:
+		r.deliverPackets(n.index, e)
 	case event.Expired:
 		for _, s := range r.streams {
 			if s.name() == e.Stream {

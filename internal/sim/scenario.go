@@ -17,8 +17,11 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-// MaxFlows is the most flows in one run.
-const MaxFlows = 16
+// MaxFlows is the most flows in one run, and MaxIPStreams the most streams over IP beside those.
+const (
+	MaxFlows     = 16
+	MaxIPStreams = 1000
+)
 
 // Medium is how frames get from node to node.
 type Medium uint8
@@ -125,9 +128,12 @@ func (s *Scenario) allFlows() []Flow {
 
 func (s *Scenario) validate() error {
 	flows := s.allFlows()
+	overIP := len(slices.DeleteFunc(slices.Clone(s.Streams), func(stream Stream) bool { return !stream.IP }))
 	switch {
-	case len(flows) == 0 || len(flows) > MaxFlows:
-		return fmt.Errorf("%d flows; a run has from 1 to %d, streams included", len(flows), MaxFlows)
+	case len(flows) == 0 || len(flows)-overIP > MaxFlows:
+		return fmt.Errorf("%d flows; a run has from 1 to %d, streams included", len(flows)-overIP, MaxFlows)
+	case overIP > MaxIPStreams:
+		return fmt.Errorf("%d streams over IP; the limit is %d", overIP, MaxIPStreams)
 	case !(s.Alpha > 0 && s.Alpha < 1):
 		return fmt.Errorf("alpha is %v, and must be above 0 and below 1", s.Alpha)
 	case !(s.CheckRate >= 0 && s.CheckRate <= 1):

@@ -13,6 +13,7 @@ import (
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/ip"
 	"example.com/awdog/internal/protocol/station"
 )
 
@@ -31,6 +32,7 @@ type Stream struct {
 	Every     time.Duration
 	Start     time.Duration
 	MaxAge    time.Duration // 0 makes it reliable
+	IP        bool          // they travel as UDP packets, as from a host; several receivers are a multicast group
 }
 
 // StreamResult is the fate of a stream's datagrams at one receiver. Delays are from the source's user to the receiver's.
@@ -89,6 +91,8 @@ func (s *Stream) validate() error {
 	switch {
 	case s.Size < MinDatagram || s.Size > envelope.MaxDatagram:
 		return fmt.Errorf("a stream's datagrams have %d bytes, and must have from %d to %d", s.Size, MinDatagram, envelope.MaxDatagram)
+	case s.IP && (s.Size > ip.MaxDatagram || s.MaxAge != 0):
+		return fmt.Errorf("a stream over IP has datagrams of at most %d bytes, and no max_age", ip.MaxDatagram)
 	case s.Count < 1 || s.Count > MaxDatagrams:
 		return fmt.Errorf("a stream has %d datagrams, and must have from 1 to %d", s.Count, MaxDatagrams)
 	case s.Every <= 0 || s.Every > time.Hour:
@@ -126,6 +130,12 @@ func (s *streaming) datagram(number int) []byte {
 func (r *run) feedStream(s *streaming) (err error) {
 	for s.sent < s.Count && s.sendTime(s.sent) <= r.elapsed() {
 		n := r.node(s.From)
+		if s.IP {
+			if err := r.sendPacket(n, s); err != nil {
+				return err
+			}
+			continue
+		}
 		if s.stream == nil {
 			config := station.StreamConfig{Name: s.name(), Receivers: s.spec().Receivers, Delay: station.DefaultStreamDelay, MaxAge: s.MaxAge}
 			if s.stream, err = n.station.OpenStream(config); err != nil {
@@ -142,7 +152,14 @@ func (r *run) feedStream(s *streaming) (err error) {
 }
 
 func (r *run) streamRuns(s *streaming) bool {
-	return s.sent < s.Count || !s.stream.Idle() && !r.nodes[s.From].down
+	if s.sent < s.Count {
+		return true
+	}
+	source := r.nodes[s.From]
+	if s.IP {
+		return !source.down && source.station.SendsPackets()
+	}
+	return !source.down && !s.stream.Idle()
 }
 
 // deliverToStream takes a piece of a flow that is no transfer.
@@ -207,7 +224,10 @@ func (r *run) describeStream(s *streaming) {
 		switch {
 		case l.wrong > 0:
 			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%s was handed datagrams that %s did not send", result.To, result.From))
-		case result.Lost > 0:
+		case result.Delivered == 0 && s.IP:
+			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("no packet from %s reached %s", result.From, result.To))
+		// IP promises no more than that some get through.
+		case result.Lost > 0 && !s.IP:
 			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%d datagrams from %s did not reach %s", result.Lost, result.From, result.To))
 		case result.Delivered == 0:
 			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("no datagram from %s reached %s within its max_age", result.From, result.To))

@@ -23,7 +23,7 @@ type Extras struct {
 
 // Commands returns them all.
 func Commands(extras Extras) []*cobra.Command {
-	return []*cobra.Command{newNodeCommand(extras.Metrics), newSendCommand(extras), newStatusCommand(), newKeygenCommand(), newPardonCommand(), newDoctorCommand(extras.Metrics)}
+	return []*cobra.Command{newNodeCommand(extras.Metrics), newSendCommand(extras), newStatusCommand(), newKeygenCommand(), newPardonCommand(), newDoctorCommand(extras.Metrics), newHostsCommand()}
 }
 
 // loadToRun reads the file of a node that this program is to run.

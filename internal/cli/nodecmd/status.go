@@ -60,6 +60,11 @@ func describeStatus(status node.Status) string {
 	if !status.NextRoster.IsZero() {
 		console.Section(&text, "Roster", []string{fmt.Sprintf("version %d is in force, and another roster holds from %s", status.Frames, status.NextRoster.Format(time.RFC3339))})
 	}
+	if p := status.Packets; len(status.Addresses) > 0 {
+		console.Section(&text, "IP", []string{strings.Join(status.Addresses, ", "), fmt.Sprintf(
+			"packets: %d sent, %d received, %d dropped from queues, %d unroutable, %d with foreign addresses, %d malformed",
+			p.Sent, p.Received, p.Dropped, p.Unroutable, p.Foreign, p.Malformed)})
+	}
 	console.Section(&text, "Faults", status.Faults)
 	console.Section(&text, "Warnings", status.Warnings)
 	neighbours := []string{"node\tquality in\tquality out\trating\tframes checked"}

@@ -43,6 +43,7 @@ func (g *Gang) has(node frame.NodeID) bool {
 
 // tactic is one way to misbehave. Each hook may be nil.
 type tactic struct {
+	from time.Duration // when it begins
 	// hear sees the exact data frames of honest nodes. Tying extra frames to those
 	// makes sure that a run ends.
 	hear func(*frame.Data)
@@ -110,9 +111,19 @@ func New(config station.Config, gang *Gang, specs []Spec) (*Node, error) {
 		ReplyTime: func(...frame.NodeID) time.Duration { return 8 * n.slot },
 	})
 	for _, spec := range specs {
-		n.tactics = append(n.tactics, spec.kind.tactic(n, spec.Rate))
+		t := spec.kind.tactic(n, spec.Rate)
+		t.from = spec.From
+		n.tactics = append(n.tactics, t)
 	}
 	return n, nil
+}
+
+func (n *Node) activeTactics(yield func(tactic) bool) {
+	for _, t := range n.tactics {
+		if n.now >= t.from && !yield(t) {
+			return
+		}
+	}
 }
 
 // Receive handles bytes from the air.
@@ -137,7 +148,7 @@ func (n *Node) overhear(control *frame.Control) {
 	if receipt, ok := control.Message.(*frame.Receipt); ok {
 		n.courier.TakeReceipt(control, receipt)
 	}
-	for _, t := range n.tactics {
+	for t := range n.activeTactics {
 		if t.overhear != nil {
 			t.overhear(control)
 		}
@@ -159,7 +170,7 @@ func (n *Node) hear(heard *frame.Heard) {
 	if !exact || !n.remember(data) || n.gang.has(data.Sender) {
 		return
 	}
-	for _, t := range n.tactics {
+	for t := range n.activeTactics {
 		if t.hear != nil {
 			t.hear(data)
 		}
@@ -247,7 +258,7 @@ func (n *Node) rewriteData(data *frame.Data) []byte {
 	if n.citesColluder(data) && !slices.Contains(n.covered, data.Flow) {
 		n.covered = append(n.covered, data.Flow)
 	}
-	for _, t := range n.tactics {
+	for t := range n.activeTactics {
 		if t.relay != nil && !t.relay(data) {
 			return nil
 		}
@@ -259,7 +270,7 @@ func (n *Node) rewriteData(data *frame.Data) []byte {
 }
 
 func (n *Node) rewriteControl(control *frame.Control) []byte {
-	for _, t := range n.tactics {
+	for t := range n.activeTactics {
 		if t.pass != nil && !t.pass(control) {
 			return nil
 		}

@@ -3,6 +3,7 @@ package adversary
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"example.com/awdog/internal/fileio/input"
 )
@@ -11,6 +12,7 @@ import (
 type Spec struct {
 	kind *kind
 	Rate float64
+	From time.Duration // on the node's own clock; until then it forwards honestly
 }
 
 // Place is where in a flow a kind of adversary has to be.
@@ -61,7 +63,7 @@ var kinds = []kind{
 func Help() string {
 	var text strings.Builder
 	for i, k := range kinds {
-		fmt.Fprintf(&text, "  %-14s %s\n", Spec{&kinds[i], k.rate}, k.does)
+		fmt.Fprintf(&text, "  %-14s %s\n", Spec{kind: &kinds[i], Rate: k.rate}, k.does)
 	}
 	return text.String()
 }
@@ -75,8 +77,20 @@ func Kinds() []string {
 	return names
 }
 
-// Parse reads KIND or KIND=RATE.
+// Parse reads KIND or KIND=RATE, after which may come @TIME.
 func Parse(text string) (Spec, error) {
+	text, from, delayed := strings.Cut(text, "@")
+	spec, err := parseKind(text)
+	if err != nil || !delayed {
+		return spec, err
+	}
+	if spec.From, err = time.ParseDuration(strings.TrimSpace(from)); err != nil || spec.From < 0 || spec.Place() == Outside {
+		return Spec{}, fmt.Errorf("%s cannot begin at %s; give a member a time from its start, such as flip@10s", spec.kind.name, input.Quote(from))
+	}
+	return spec, nil
+}
+
+func parseKind(text string) (Spec, error) {
 	name, rate, hasRate := strings.Cut(text, "=")
 	for i := range kinds {
 		k := &kinds[i]
@@ -84,7 +98,7 @@ func Parse(text string) (Spec, error) {
 		case !strings.EqualFold(k.name, strings.TrimSpace(name)):
 			continue
 		case !hasRate:
-			return Spec{k, k.rate}, nil
+			return Spec{kind: k, Rate: k.rate}, nil
 		case k.rate == 0:
 			return Spec{}, fmt.Errorf("%s takes no rate", k.name)
 		}
@@ -92,7 +106,7 @@ func Parse(text string) (Spec, error) {
 		if err != nil || !(value >= 0 && value <= 1) {
 			return Spec{}, fmt.Errorf("the rate of %s is %s, and must be a number from 0 to 1", k.name, input.Quote(rate))
 		}
-		return Spec{k, value}, nil
+		return Spec{kind: k, Rate: value}, nil
 	}
 	return Spec{}, fmt.Errorf("no adversary is called %s; choose from %s", input.Quote(name), strings.Join(Kinds(), ", "))
 }
@@ -101,8 +115,12 @@ func Parse(text string) (Spec, error) {
 func (s Spec) Place() Place { return s.kind.place }
 
 func (s Spec) String() string {
-	if s.kind.rate == 0 {
-		return s.kind.name
+	text := s.kind.name
+	if s.kind.rate != 0 {
+		text += fmt.Sprintf("=%v", s.Rate)
 	}
-	return fmt.Sprintf("%s=%v", s.kind.name, s.Rate)
+	if s.From > 0 {
+		text += "@" + s.From.String()
+	}
+	return text
 }

@@ -40,7 +40,12 @@ func Describe(e event.Event, name func(frame.NodeID) string) (Entry, bool) {
 		for _, member := range e.Plan.Members() {
 			members = append(members, name(member))
 		}
-		return entry("planned", slog.LevelInfo, flow(e.Plan.Flow.ID()), slog.String("cause", string(e.Cause)),
+		level := slog.LevelInfo
+		// Flows of packets come and go all day.
+		if e.Cause == event.Start && e.Plan.Flow.Nonce.CarriesPackets() {
+			level = slog.LevelDebug
+		}
+		return entry("planned", level, flow(e.Plan.Flow.ID()), slog.String("cause", string(e.Cause)),
 			slog.String("mode", e.Plan.Mode.String()), slog.Any("members", members))
 	case event.Joined:
 		return entry("joined", slog.LevelDebug, flow(e.Flow.ID()), node("from", e.Flow.Lead()))

@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,18 +34,25 @@ type Member struct {
 	Forgeable bool
 	// HostName is a second name by which people may call the node. It may be empty.
 	HostName string
+	// Subnets are the networks behind the node, to which it is a gateway.
+	Subnets []netip.Prefix
 }
 
 // Roster is all that the nodes of a mesh have to agree on.
 type Roster struct {
 	Frames  frame.Options
 	Members []Member
+	// Prefixes are those that the file gives for the nodes' own addresses.
+	Prefixes []netip.Prefix
+	Groups   []Group
 	// ValidFrom, if set, is the time until which a node goes on with the roster that it had before.
 	ValidFrom time.Time
 
-	byID   map[frame.NodeID]int
-	byName map[string]int
-	byKey  map[string]int
+	network network
+	ids     []frame.NodeID // in the order of Members
+	byID    map[frame.NodeID]int
+	byName  map[string]int
+	byKey   map[string]int
 }
 
 // Add lists another node, unless its id, name or key is taken.
@@ -69,6 +77,7 @@ func (r *Roster) Add(m Member) error {
 	}
 	m.Forgeable = signature.Forgeable(m.Key)
 	at := len(r.Members)
+	r.ids = append(r.ids, m.ID)
 	r.Members, r.byID[m.ID], r.byName[m.Name], r.byKey[string(m.Key)] = append(r.Members, m), at, at, at
 	return nil
 }
@@ -142,12 +151,17 @@ func Load(path string) (*Roster, error) {
 	fields := slices.Concat([]yamlfile.Field{
 		{Key: "version", Read: yamlfile.Int(&r.Frames.Version, 1, Version)},
 		{Key: "valid_from", Read: yamlfile.Time(&r.ValidFrom)},
+		{Key: "ip", Read: yamlfile.Each(&r.Prefixes, readPrefix)},
+		{Key: "groups", Read: yamlfile.Each(&r.Groups, readGroup)},
 		{Key: "nodes", Read: yamlfile.List(r.readMember), Required: true},
 	}, FrameFields(&r.Frames))
 	if err := yamlfile.Read(path, Version, fields...); err != nil {
 		return nil, err
 	}
 	if _, err := frame.NewFormat(r.Frames); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if err := r.PlanAddresses(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return r, nil
@@ -170,6 +184,7 @@ func (r *Roster) readMember(v yamlfile.Value) {
 	v.Fields(
 		yamlfile.Field{Key: "name", Read: yamlfile.Text(&m.Name), Required: true},
 		yamlfile.Field{Key: "host_name", Read: yamlfile.Text(&m.HostName)},
+		yamlfile.Field{Key: "subnets", Read: yamlfile.Each(&m.Subnets, readPrefix)},
 		yamlfile.Field{Key: "id", Read: yamlfile.Int(&id, 0, frame.MaxNodes-1), Required: true},
 		yamlfile.Field{Key: "key", Required: true, Read: yamlfile.Scalar(func(text string) (err error) {
 			if m.Key, err = base64.StdEncoding.DecodeString(text); err != nil || len(m.Key) != ed25519.PublicKeySize {
@@ -203,9 +218,13 @@ func (r *Roster) Marshal() []byte {
 	if o.Parity != 0 || o.HeaderBER != 0 || o.Delta != 0 {
 		text = fmt.Appendf(text, "parity: %d\nheader_ber: %v\ndelta: %d\ndelta_sample: %d\n", o.Parity, o.HeaderBER, o.Delta, o.DeltaSample)
 	}
-	text = append(text, "nodes:\n"...)
+	text = append(r.appendNetwork(text), "nodes:\n"...)
 	for _, m := range r.Members {
-		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q}", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+		text = fmt.Appendf(text, "  - {name: %s, id: %d, key: %q", yamlfile.Quote(m.Name), m.ID, PublicKeyText(m.Key))
+		if len(m.Subnets) > 0 {
+			text = append(text, ", subnets: "+flowList(m.Subnets)...)
+		}
+		text = append(text, '}')
 		if m.HostName != "" {
 			// The first release refuses a key that it does not know, and has to read version 1.
 			text = append(text, " # host_name: "+yamlfile.Quote(m.HostName)...)

@@ -41,6 +41,12 @@ func register(registry *prometheus.Registry, c *node.Counters) {
 	count("awdog_received_bytes_total", "Bytes decoded for this node.", &c.BytesReceived)
 	count("awdog_datagrams_expired_total", "Datagrams that were dropped here for being older than their stream's max_age.", &c.DatagramsExpired)
 	count("awdog_datagrams_dropped_total", "Datagrams that found a stream's backlog full, or could not be sent on.", &c.DatagramsDropped)
+	count("awdog_packets_sent_total", "IP packets that were queued for the mesh.", &c.PacketsSent)
+	count("awdog_packets_received_total", "IP packets from the mesh that were allowed in.", &c.PacketsReceived)
+	count("awdog_packets_dropped_total", "IP packets that were dropped from a queue that was too long.", &c.PacketsDropped)
+	count("awdog_packets_malformed_total", "Packets that were no IP, or longer than the MTU.", &c.PacketsMalformed)
+	count("awdog_packets_unroutable_total", "IP packets for nobody, or for a node with no path.", &c.PacketsUnroutable)
+	count("awdog_packets_foreign_total", "IP packets with an address that the roster does not give to their sender or receiver.", &c.PacketsForeign)
 	count("awdog_challenges_total", "Times that this node asked a relay to show its inputs.", &c.Challenges)
 }
 

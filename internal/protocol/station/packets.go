@@ -87,6 +87,13 @@ func (s *Station) SendPacket(now time.Duration, packet ip.Packet, to ...frame.No
 	return nil
 }
 
+// SendsPackets reports whether some of this node's packets wait, or are not confirmed yet.
+func (s *Station) SendsPackets() bool {
+	return slices.ContainsFunc(s.streams, func(st *Stream) bool {
+		return st.packets != nil && (!st.waiting.Empty() || st.unconfirmedSince() != Never)
+	})
+}
+
 func (s *Station) conduitTo(receivers []frame.NodeID) *conduit {
 	key := conduitKey{count: len(receivers)}
 	copy(key.receivers[:], receivers)

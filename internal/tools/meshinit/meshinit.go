@@ -38,14 +38,16 @@ state: state
 inbox: inbox
 link: air # or udp or radio, with an interface
 address: %s
+# tun: awdog0 # for IP, as root, on a machine of its own
 `
 
 // Mesh is what to write.
 type Mesh struct {
 	*topology.Mesh
-	Noise  *noise.Noise
-	Frames frame.Options
-	Seed   uint64
+	Noise    *noise.Noise
+	Frames   frame.Options
+	Seed     uint64
+	Prefixes []netip.Prefix // for the nodes' IP addresses
 
 	Bitrate float64 // of the air's shared channel, in bit/s; 0 means that there is none
 }
@@ -74,7 +76,7 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	members, nodeDirs := roster.Roster{Frames: mesh.Frames}, dirNames(mesh.Names)
+	members, nodeDirs := roster.Roster{Frames: mesh.Frames, Prefixes: mesh.Prefixes}, dirNames(mesh.Names)
 	labels := mesh.Labels()
 	for id, name := range mesh.Names {
 		nodeDir := filepath.Join(dir, nodeDirs[id])
@@ -95,6 +97,9 @@ func fill(dir string, mesh Mesh) ([]string, error) {
 		if err := os.WriteFile(filepath.Join(nodeDir, NodeFile), nodeFile(address, mesh), 0o666); err != nil {
 			return nil, err
 		}
+	}
+	if err := members.PlanAddresses(); err != nil {
+		return nil, err
 	}
 	airFile := air.Config{Listen: address, Noise: mesh.Noise, Seed: mesh.Seed, Mesh: mesh.Mesh, Bitrate: mesh.Bitrate}
 	return nodeDirs, atomicfile.WriteAll(dir, []atomicfile.Entry{{Name: RosterFile, Content: members.Marshal()}, {Name: AirFile, Content: airFile.Marshal()}})
