@@ -96,6 +96,11 @@ func (t *Table) review(now time.Duration) {
 		return
 	}
 	t.reviewAt = now + t.interval/2
+	// While the first hellos are counted, each advert would be out of date at once, and would spoil the count.
+	const firstSample = 12
+	if t.Format.Version2() && t.eager > 0 {
+		t.reviewAt = now + min(firstSample*t.eagerInterval(now), 2*t.interval)
+	}
 	var told []frame.Hearing
 	if own := t.entries[t.Identity.ID]; own != nil {
 		told = own.heard

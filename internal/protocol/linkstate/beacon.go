@@ -24,6 +24,7 @@ type beaconer struct {
 
 // beacon returns the next one.
 func (t *Table) beacon(now time.Duration) ([]byte, frame.Class) {
+	t.adaptInterval(now)
 	wait := t.interval
 	if t.eager > 0 {
 		t.eager, wait = t.eager-1, t.eagerInterval(now)
@@ -41,9 +42,13 @@ func (t *Table) beacon(now time.Duration) ([]byte, frame.Class) {
 // eagerInterval is the time between beacons after a start or a new neighbour. On a slow channel
 // hellos come less quickly, or their own collisions would be most of what they measure.
 func (t *Table) eagerInterval(now time.Duration) time.Duration {
-	const eagerSlots = 6
+	const eagerSlots = 4
 	if !t.Format.Version2() {
 		return t.interval / eagerness
+	}
+	// The channel may be so slow that quick hellos would jam it for minutes.
+	if !t.hasTimedProbe() {
+		return t.interval / 2
 	}
 	return min(max(t.interval/eagerness, eagerSlots*max(t.ChannelSlot(now), t.Slot/2)), t.interval)
 }
@@ -70,6 +75,7 @@ func (t *Table) count(now time.Duration, sender frame.NodeID, number version, wh
 		t.meters[sender] = m
 		t.eager, t.beaconAt = t.eagerCount(), min(t.beaconAt, now+t.eagerInterval(now))
 		t.brief()
+		t.probeSoon = true
 	}
 	m.record(now, number, whole)
 	return m

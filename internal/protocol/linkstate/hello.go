@@ -14,17 +14,21 @@ const (
 	helloSize    = 200 // bytes, about, with what a radio adds to each frame
 	helloShare   = 50  // hellos take one part in so many of a slow radio's time
 	probeSpacing = 48  // hellos
+	doubtHellos  = 256 // after a start, in which lost probes are made up for
 	eagerSpacing = 8   // the same, while they come at the quick pace
 )
 
 // shortestSlot is the least gap that says more about the channel than about the hosts.
 const shortestSlot = 400 * time.Microsecond
 
+const longestSlot = time.Second
+
 // greeter is what a node of version 2 has beyond its beacons.
 type greeter struct {
-	probes   uint32 // sent so far
-	probedAt uint32 // the hello that the last one followed
-	follower []byte // the probe that goes next
+	probes    uint32 // sent so far
+	probedAt  uint32 // the hello that the last one followed
+	probeSoon bool   // a new neighbour has yet to time one
+	follower  []byte // the probe that goes next
 }
 
 func (t *Table) hello(now time.Duration) []byte {
@@ -33,14 +37,58 @@ func (t *Table) hello(now time.Duration) []byte {
 		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum, Format: t.Format.Checksum(),
 		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
 	}
-	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && (since >= eagerSpacing || t.probes == 0 && t.sent > 2) {
-		t.probes, t.probedAt = t.probes+1, t.sent
+	if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
+		t.probes, t.probedAt, t.probeSoon = t.probes+1, t.sent, false
 		// It is signed now, so that no work stretches the gap.
 		packet := make(frame.Packet, t.Format.PacketSize())
 		binary.BigEndian.PutUint32(packet, t.sent)
 		t.follower = t.probe(t.probes, packet)
 	}
 	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))
+}
+
+// probeSpacing returns how many hellos there are to a probe.
+func (t *Table) probeSpacing() uint32 {
+	switch {
+	case len(t.meters) == 0:
+		return probeSpacing
+	case t.eager > 0 && !t.hasTimedProbe():
+		return eagerSpacing / 4
+	// A few probes can be lost by chance, and only more of them can clear the link's name.
+	case t.eager > 0 || t.sent < doubtHellos && t.probesAreDoubted():
+		return eagerSpacing
+	}
+	return probeSpacing
+}
+
+// probesAreDoubted reports whether a neighbour advertises that it gets this node's hellos, and far fewer of its probes.
+func (t *Table) probesAreDoubted() bool {
+	for node := range t.meters {
+		for _, h := range t.heardBy(node) {
+			if h.From == t.Identity.ID && h.Whole < h.Headers/2 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (t *Table) hasTimedProbe() bool {
+	for _, m := range t.meters {
+		if m.gaps.count > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// adaptInterval keeps the hellos within their share of the node's rate, and of the channel.
+func (t *Table) adaptInterval(now time.Duration) {
+	if t.Format.Version2() {
+		// A lone neighbour that feigns a slow channel must not silence the node.
+		slot := max(t.Slot, min(t.ChannelSlot(now), longestSlot))
+		t.interval = max(minInterval, slot*helloShare*helloSize/time.Duration(t.Format.Size()))
+	}
 }
 
 // TakeHello counts a hello.
@@ -63,6 +111,10 @@ func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.He
 		return
 	}
 	m := t.count(now, control.Signer, number, heard.Undamaged())
+	// Beside data, a probe is more likely to have met a hidden sender than a poor link.
+	if t.Busy(now) {
+		m.probes.counted = max(m.probes.counted, hello.Probes)
+	}
 	m.expectProbes(hello.Probes)
 	t.timeRoundTrip(now, m, hello.RoundTrips)
 	// One that differs only once has an advert on its way.

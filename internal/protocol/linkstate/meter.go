@@ -71,7 +71,7 @@ func (m *meter) hearing() (whole, headers float64) {
 		return whole, headers
 	}
 	// It takes this many to show that no full frame gets through.
-	const conclusive = 4
+	const conclusive = 8
 	if p.sent < conclusive {
 		return min(max(p.arrived, 1)/(p.sent+1), headers), headers
 	}

@@ -82,10 +82,8 @@ func New(config Config) *Table {
 		beaconer: beaconer{meters: make(map[frame.NodeID]*meter)},
 		flood:    flood{entries: make(map[frame.NodeID]*entry)},
 	}
-	if config.Format.Version2() {
-		t.interval = max(minInterval, config.Slot*helloShare*helloSize/time.Duration(config.Format.Size()))
-	}
-	t.eager = t.eagerCount()
+	t.adaptInterval(0)
+	t.eager, t.dataAt = t.eagerCount(), -time.Hour
 	t.settledAt = settleTime * t.interval
 	t.ownSettledAt = t.settledAt
 	return t

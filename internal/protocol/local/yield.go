@@ -20,7 +20,8 @@ const (
 // Yielding is the time for which a node leaves the air to the hops after its own.
 type Yielding struct {
 	since, until time.Duration
-	round        frame.Round // of the child's latest frame
+	burstUntil   time.Duration // the child is likely to be sending itself, and the hop after it not yet
+	round        frame.Round   // of the child's latest frame
 	child        frame.NodeID
 	passage      time.Duration // until when a notice that the node sent is crossing the hops after it
 	owed         time.Duration // to the hop after the child's
@@ -38,7 +39,10 @@ func (n *Node) Yield(heard *frame.Header, sends float64) {
 	if n.Now >= y.until {
 		y.since, y.owed = n.Now, 0
 	}
-	y.child, y.round = heard.Sender, heard.Round
+	y.child, y.round, y.burstUntil = heard.Sender, heard.Round, n.Now+yieldGap*slot
+	if heard.Poll {
+		y.burstUntil = 0
+	}
 	y.owed += time.Duration(sends * float64(slot))
 	y.until = min(n.Now+yieldGap*slot+y.owed, y.since+maxYield*slot)
 }
@@ -47,8 +51,9 @@ func (n *Node) Yield(heard *frame.Header, sends float64) {
 func (y *Yielding) Until() time.Duration { return max(y.until, y.passage) }
 
 // UntilHeard returns when a neighbour can be expected to hear the node again.
-func (y *Yielding) UntilHeard(neighbour frame.NodeID) time.Duration {
-	if neighbour != y.child {
+func (n *Node) UntilHeard(neighbour frame.NodeID) time.Duration {
+	y := &n.Yielding
+	if neighbour != y.child || n.Now < y.burstUntil {
 		return y.passage
 	}
 	return y.Until()

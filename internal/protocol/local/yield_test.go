@@ -21,7 +21,10 @@ func TestAChildThatNeverStopsCannotSilenceItsParent(t *testing.T) {
 
 func TestOnlyTheChildIsDeafWhileItsParentYields(t *testing.T) {
 	n := &Node{ChannelSlot: time.Millisecond}
-	if n.Yield(&frame.Header{Sender: 1}, 1); n.Yielding.UntilHeard(1) == 0 || n.Yielding.UntilHeard(2) != 0 {
-		t.Errorf("the child is until %v, and another until %v", n.Yielding.UntilHeard(1), n.Yielding.UntilHeard(2))
+	if n.Yield(&frame.Header{Sender: 1}, 1); n.UntilHeard(1) != 0 {
+		t.Errorf("in the midst of its own burst, the child is deaf until %v", n.UntilHeard(1))
+	}
+	if n.Yield(&frame.Header{Sender: 1, Poll: true}, 1); n.UntilHeard(1) == 0 || n.UntilHeard(2) != 0 {
+		t.Errorf("after its burst the child is deaf until %v, and another until %v", n.UntilHeard(1), n.UntilHeard(2))
 	}
 }

@@ -19,6 +19,7 @@ const (
 	burstGap = time.Millisecond
 	// loneSpacing is the slots between two generations of small packets, which keeps them within a notice's share of the air.
 	loneSpacing = 2
+	rareSpacing = 40
 )
 
 func (st *Stream) reliable() bool { return st.config.MaxAge == 0 && st.packets == nil }
@@ -48,6 +49,10 @@ func (st *Stream) gatherAt() time.Duration {
 	case p == nil:
 		return max(at, st.waiting.Oldest()+st.config.Delay)
 	case p.small && p.hurried:
+		// It costs the hops further on a frame or two, so only a rare one does not wait for them.
+		if node.Now-st.gatheredAt >= node.Slots(rareSpacing) {
+			return node.Now
+		}
 		return max(at, st.gatheredAt+node.Slots(loneSpacing))
 	}
 	return max(at, st.waiting.Oldest()+burstGap)
@@ -98,7 +103,12 @@ func (st *Stream) thin() {
 		return
 	}
 	transit := st.out.flow.Transit()
-	st.noteDropped(st.waiting.Thin(st.station.node.Now, minTarget+transit*3/2, max(minInterval, 3*transit)))
+	now, interval := st.station.node.Now, max(minInterval, 3*transit)
+	st.noteDropped(st.waiting.Thin(now, minTarget+transit*3/2, interval))
+	// Some senders heed no loss, and all that they get for it is a queue of this length.
+	if transit > 0 {
+		st.noteDropped(st.waiting.Expire(now - max(2*minInterval, 4*transit)))
+	}
 }
 
 // expire drops the datagrams that would be too old by the time that they arrived.

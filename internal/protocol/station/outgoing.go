@@ -106,8 +106,16 @@ func (o *Outgoing) write(since time.Duration, data []byte, last bool) {
 	o.tend()
 }
 
-// writeAtOnce makes data a generation of its own, as far as it fits.
-func (o *Outgoing) writeAtOnce(data []byte) { o.write(o.station.node.Now-o.delay, data, false) }
+// writeAtOnce makes data a generation of its own, as far as it fits. It keeps none
+// of the bytes, since only a flow of version 2 gets it, and that keeps them encrypted.
+func (o *Outgoing) writeAtOnce(data []byte) {
+	if len(data) > o.Room() {
+		o.write(o.station.node.Now-o.delay, data, false)
+		return
+	}
+	o.Bytes, o.offerAt = o.Bytes+int64(len(data)), o.station.node.Now+KeepAlive
+	o.offer(data, false)
+}
 
 // Flush makes the backlog a generation as soon as the flow has room, however short it is.
 func (o *Outgoing) Flush(now time.Duration) {
@@ -160,9 +168,13 @@ func (o *Outgoing) tend() {
 		if len(o.backlog) == 0 {
 			o.offerAt = now + KeepAlive
 		}
-		o.offered = append(o.unconfirmed(), size)
-		o.flow.Offer(share, o.closed && len(o.backlog) == 0)
+		o.offer(share, o.closed && len(o.backlog) == 0)
 	}
+}
+
+func (o *Outgoing) offer(share []byte, last bool) {
+	o.offered = append(o.unconfirmed(), len(share))
+	o.flow.Offer(share, last)
 }
 
 // wake returns when the flow is to be opened, or to get its next generation.

@@ -69,6 +69,17 @@ type Config struct {
 	Checked func(relay frame.NodeID, evidence float64)
 }
 
+// slot returns how long the node takes for a full frame, on a channel that is no limit.
+func (c Config) slot() time.Duration {
+	slot := AirTime(c.Format.Size(), c.Rate)
+	// A node with no cap is as quick as its signatures, and its timeouts must not shrink to nothing.
+	const signing = 100 * time.Microsecond
+	if c.Format.Version2() && c.Graph == nil {
+		return max(slot, signing)
+	}
+	return slot
+}
+
 // AirTime returns how long a number of bytes take at a rate in bits a second.
 func AirTime(bytes int, rate int64) time.Duration {
 	return time.Duration(bytes) * 8 * time.Second / time.Duration(rate)
@@ -108,7 +119,7 @@ func New(config Config) (*Station, error) {
 		return nil, fmt.Errorf("check rate %v is not from 0 to 1", config.CheckRate)
 	}
 	config.Grace = cmp.Or(config.Grace, DefaultGrace(config.Rate))
-	slot := AirTime(config.Format.Size(), config.Rate)
+	slot := config.slot()
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
 		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),
@@ -126,7 +137,7 @@ func New(config Config) (*Station, error) {
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
 		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
-		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
+		Deaf: node.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
 	})
 	s.watch.Checked = config.Checked
 	node.StartOf = s.startOf
