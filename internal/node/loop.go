@@ -24,7 +24,8 @@ type transceiver interface {
 	Wake() time.Duration
 }
 
-func (n *Node) now() time.Duration { return time.Since(n.started) }
+// now is the station's time.
+func (n *Node) now() time.Duration { return time.Since(n.assembled) }
 
 // listen moves frames from one link to the loop.
 func (n *Node) listen(index int) {
@@ -79,6 +80,8 @@ func (n *Node) run() {
 			n.take(wire)
 		case d := <-n.datagrams:
 			n.takeDatagram(d)
+		case packet := <-n.fromHost:
+			n.takeHostBuffer(packet)
 		case call := <-n.calls:
 			call()
 		case <-upkeep.C:
@@ -92,9 +95,13 @@ func (n *Node) run() {
 		for range len(n.datagrams) {
 			n.takeDatagram(<-n.datagrams)
 		}
+		for range len(n.fromHost) {
+			n.takeHostBuffer(<-n.fromHost)
+		}
 		n.transmit()
 		n.serveFeeders()
-		timer.Reset(n.radio.Wake() - n.now())
+		untilRoster := n.awaitRoster()
+		timer.Reset(min(n.radio.Wake()-n.now(), untilRoster))
 	}
 }
 
@@ -157,7 +164,10 @@ func (n *Node) noteSend(index, size int, err error) bool {
 func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
-	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
+	n.faults.set(stateFault, n.store.SaveFlows(time.Since(n.started)))
+	if !n.rosterKept {
+		n.keepRoster()
+	}
 	n.exportProofs()
 	n.checkCapture()
 	n.logExpired(time.Now())
@@ -169,6 +179,9 @@ func (n *Node) upkeep() {
 func (n *Node) leave() {
 	n.station.Leave(n.now())
 	n.transmit()
+	for _, s := range n.sockets {
+		s.Shut()
+	}
 	n.log.Info("stopped")
 }
 
