@@ -12,6 +12,7 @@ import (
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/ip"
 	"example.com/awdog/internal/protocol/station"
 )
 
@@ -30,6 +31,7 @@ type Stream struct {
 	Every     time.Duration
 	Start     time.Duration
 	MaxAge    time.Duration // 0 makes it reliable
+	IP        bool          // they travel as UDP packets, as from a host; several receivers are a multicast group
 }
 
 // StreamResult is the fate of a stream's datagrams at one receiver. Delays are from the source's user to the receiver's.
@@ -88,6 +90,8 @@ func (s *Stream) validate() error {
 	switch {
 	case s.Size < MinDatagram || s.Size > envelope.MaxDatagram:
 		return fmt.Errorf("a stream's datagrams have %d bytes, and must have from %d to %d", s.Size, MinDatagram, envelope.MaxDatagram)
+	case s.IP && (s.Size > ip.MaxDatagram || s.MaxAge != 0):
+		return fmt.Errorf("a stream over IP has datagrams of at most %d bytes, and no max_age", ip.MaxDatagram)
 	case s.Count < 1 || s.Count > MaxDatagrams:
 		return fmt.Errorf("a stream has %d datagrams, and must have from 1 to %d", s.Count, MaxDatagrams)
 	case s.Every <= 0 || s.Every > time.Hour:
@@ -127,6 +131,12 @@ func (s *streaming) datagram(number int) []byte {
 func (r *run) feedStream(s *streaming) (err error) {
 	for s.sent < s.Count && s.sendTime(s.sent) <= r.elapsed() {
 		n := r.node(s.From)
+		if s.IP {
+			if err := r.sendPacket(n, s); err != nil {
+				return err
+			}
+			continue
+		}
 		if s.stream == nil {
 			config := station.StreamConfig{Name: s.name(), Receivers: s.spec().Receivers, Delay: station.DefaultStreamDelay, MaxAge: s.MaxAge}
 			if s.stream, err = n.station.OpenStream(config); err != nil {
@@ -143,7 +153,14 @@ func (r *run) feedStream(s *streaming) (err error) {
 }
 
 func (r *run) streamRuns(s *streaming) bool {
-	return s.sent < s.Count || !s.stream.Idle() && !r.nodes[s.From].down
+	if s.sent < s.Count {
+		return true
+	}
+	source := r.nodes[s.From]
+	if s.IP {
+		return !source.down && source.station.SendsPackets()
+	}
+	return !source.down && !s.stream.Idle()
 }
 
 // deliverToStream takes a piece of a flow that is no transfer.
@@ -206,20 +223,23 @@ func (r *run) describeStream(s *streaming) {
 			r.result.RoutingAirBytes += int64(s.sent) * routingAir(int64(s.Size), sends)
 		}
 		if labels := r.Mesh.Labels(); r.result.Reason == "" {
-			r.result.Reason = result.failure(l.wrong, result.From, result.To)
-			r.result.labelledReason = result.failure(l.wrong, labels[s.From], labels[s.Receivers[i]])
+			r.result.Reason = s.failure(result, l.wrong, result.From, result.To)
+			r.result.labelledReason = s.failure(result, l.wrong, labels[s.From], labels[s.Receivers[i]])
 		}
 	}
 }
 
 // failure says why the stream is not intact, if it is not, and calls its ends as shown.
-func (s StreamResult) failure(wrongBytes int64, from, to string) string {
+func (s *Stream) failure(result StreamResult, wrongBytes int64, from, to string) string {
 	switch {
 	case wrongBytes > 0:
 		return fmt.Sprintf("%s was handed datagrams that %s did not send", to, from)
-	case s.Lost > 0:
-		return fmt.Sprintf("%d datagrams from %s did not reach %s", s.Lost, from, to)
-	case s.Delivered == 0:
+	case result.Delivered == 0 && s.IP:
+		return fmt.Sprintf("no packet from %s reached %s", from, to)
+	// IP promises no more than that some get through.
+	case result.Lost > 0 && !s.IP:
+		return fmt.Sprintf("%d datagrams from %s did not reach %s", result.Lost, from, to)
+	case result.Delivered == 0:
 		return fmt.Sprintf("no datagram from %s reached %s within its max_age", from, to)
 	}
 	return ""
