@@ -104,10 +104,10 @@ func (c Config) checkLinks() error {
 }
 
 // defaultRate is that of the slowest link, since a frame may have to leave on all of them.
-func (c Config) defaultRate() int64 {
+func (c Config) defaultRate(version int) int64 {
 	rate := int64(maxRate)
 	for _, l := range c.links() {
-		rate = min(rate, l.defaultRate())
+		rate = min(rate, l.defaultRate(version))
 	}
 	return rate
 }
@@ -144,15 +144,20 @@ func (l LinkConfig) bitrate() (wifi.Rate, error) {
 	return wifi.ParseRate(l.Bitrate)
 }
 
-func (l LinkConfig) defaultRate() int64 {
-	switch l.kind() {
-	case Air:
+func (l LinkConfig) defaultRate(version int) int64 {
+	bitrate, _ := l.bitrate() // check reports a wrong one
+	switch kind := l.kind(); {
+	// Version 2 finds its share of a channel by itself.
+	case version >= 2 && kind == Radio:
+		return bitrate.Bits()
+	case version >= 2:
+		return maxRate
+	case kind == Air:
 		return 50_000_000
-	case UDP:
+	case kind == UDP:
 		return 10_000_000
 	}
 	// A relay shares the channel with the nodes before and after it.
-	bitrate, _ := l.bitrate() // check reports a wrong one
 	return bitrate.Bits() / 3
 }
 

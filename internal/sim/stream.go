@@ -2,7 +2,6 @@ package sim
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -13,6 +12,7 @@ import (
 	"example.com/awdog/internal/protocol/envelope"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/ip"
 	"example.com/awdog/internal/protocol/station"
 )
 
@@ -31,6 +31,7 @@ type Stream struct {
 	Every     time.Duration
 	Start     time.Duration
 	MaxAge    time.Duration // 0 makes it reliable
+	IP        bool          // they travel as UDP packets, as from a host; several receivers are a multicast group
 }
 
 // StreamResult is the fate of a stream's datagrams at one receiver. Delays are from the source's user to the receiver's.
@@ -89,12 +90,16 @@ func (s *Stream) validate() error {
 	switch {
 	case s.Size < MinDatagram || s.Size > envelope.MaxDatagram:
 		return fmt.Errorf("a stream's datagrams have %d bytes, and must have from %d to %d", s.Size, MinDatagram, envelope.MaxDatagram)
+	case s.IP && (s.Size > ip.MaxDatagram || s.MaxAge != 0):
+		return fmt.Errorf("a stream over IP has datagrams of at most %d bytes, and no max_age", ip.MaxDatagram)
 	case s.Count < 1 || s.Count > MaxDatagrams:
 		return fmt.Errorf("a stream has %d datagrams, and must have from 1 to %d", s.Count, MaxDatagrams)
 	case s.Every <= 0 || s.Every > time.Hour:
 		return fmt.Errorf("a stream has a datagram every %v; that must be above 0 and at most 1h", s.Every)
-	case s.MaxAge < 0 || s.MaxAge > envelope.MaxMaxAge:
-		return fmt.Errorf("a stream's max_age is %v, and can be at most %v", s.MaxAge, envelope.MaxMaxAge)
+	case s.Every > 24*time.Hour/time.Duration(s.Count):
+		return fmt.Errorf("a stream has %d datagrams, one every %v, and can last at most 24h", s.Count, s.Every)
+	case s.MaxAge != 0 && (s.MaxAge < envelope.MinMaxAge || s.MaxAge > envelope.MaxMaxAge):
+		return fmt.Errorf("a stream's max_age is %v, and must be from %v to %v", s.MaxAge, envelope.MinMaxAge, envelope.MaxMaxAge)
 	}
 	return nil
 }
@@ -126,6 +131,12 @@ func (s *streaming) datagram(number int) []byte {
 func (r *run) feedStream(s *streaming) (err error) {
 	for s.sent < s.Count && s.sendTime(s.sent) <= r.elapsed() {
 		n := r.node(s.From)
+		if s.IP {
+			if err := r.sendPacket(n, s); err != nil {
+				return err
+			}
+			continue
+		}
 		if s.stream == nil {
 			config := station.StreamConfig{Name: s.name(), Receivers: s.spec().Receivers, Delay: station.DefaultStreamDelay, MaxAge: s.MaxAge}
 			if s.stream, err = n.station.OpenStream(config); err != nil {
@@ -142,7 +153,14 @@ func (r *run) feedStream(s *streaming) (err error) {
 }
 
 func (r *run) streamRuns(s *streaming) bool {
-	return s.sent < s.Count || !s.stream.Idle() && !r.nodes[s.From].down
+	if s.sent < s.Count {
+		return true
+	}
+	source := r.nodes[s.From]
+	if s.IP {
+		return !source.down && source.station.SendsPackets()
+	}
+	return !source.down && !s.stream.Idle()
 }
 
 // deliverToStream takes a piece of a flow that is no transfer.
@@ -204,13 +222,25 @@ func (r *run) describeStream(s *streaming) {
 		if sends := r.links.graph.Sends(frame.NodeID(s.From), frame.NodeID(s.Receivers[i])); !math.IsInf(sends, 1) {
 			r.result.RoutingAirBytes += int64(s.sent) * routingAir(int64(s.Size), sends)
 		}
-		switch {
-		case l.wrong > 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%s was handed datagrams that %s did not send", result.To, result.From))
-		case result.Lost > 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("%d datagrams from %s did not reach %s", result.Lost, result.From, result.To))
-		case result.Delivered == 0:
-			r.result.Reason = cmp.Or(r.result.Reason, fmt.Sprintf("no datagram from %s reached %s within its max_age", result.From, result.To))
+		if labels := r.Mesh.Labels(); r.result.Reason == "" {
+			r.result.Reason = s.failure(result, l.wrong, result.From, result.To)
+			r.result.labelledReason = s.failure(result, l.wrong, labels[s.From], labels[s.Receivers[i]])
 		}
 	}
+}
+
+// failure says why the stream is not intact, if it is not, and calls its ends as shown.
+func (s *Stream) failure(result StreamResult, wrongBytes int64, from, to string) string {
+	switch {
+	case wrongBytes > 0:
+		return fmt.Sprintf("%s was handed datagrams that %s did not send", to, from)
+	case result.Delivered == 0 && s.IP:
+		return fmt.Sprintf("no packet from %s reached %s", from, to)
+	// IP promises no more than that some get through.
+	case result.Lost > 0 && !s.IP:
+		return fmt.Sprintf("%d datagrams from %s did not reach %s", result.Lost, from, to)
+	case result.Delivered == 0:
+		return fmt.Sprintf("no datagram from %s reached %s within its max_age", from, to)
+	}
+	return ""
 }

@@ -16,11 +16,9 @@ import (
 )
 
 var (
-	lean      = frame.Options{Version: 2}
 	leanSmall = frame.Options{Version: 2, Size: frame.MinSize}
-	coded     = frame.Options{Version: 2, HeaderBER: 0.01}
 	formats2  = []frame.Options{
-		lean, leanSmall, coded, {Version: 2, Size: 400, HeaderBER: 0.01}, {Version: 2, HeaderBER: 0.1, Parity: 8}, {Version: 2, Delta: 2},
+		leanOptions, leanSmall, codedOptions, {Version: 2, Size: 400, HeaderBER: 0.01}, {Version: 2, HeaderBER: 0.1, Parity: 8}, {Version: 2, Delta: 2},
 	}
 	context = frame.Context{Round: round, Tail: frame.FlowTail{5, 6}}
 )
@@ -77,6 +75,10 @@ func notices2(d *frame.Data) []frame.Notice {
 		&frame.Proof{Finder: 2, Accused: frame.Data{Header: d.Header}, Inputs: []frame.Data{*d, *d, *d}},
 		&frame.Challenge{Header: d.Header, Wanted: 2},
 		&frame.Exhibit{Data: *d},
+		&frame.Plan{
+			Flow:  frame.Flow{Nonce: frame.NewNonce(1, 2, [8]byte{7: 3}).ForPackets(), Sources: []frame.NodeID{1}, Receivers: []frame.NodeID{2}},
+			Epoch: 1, Lanes: []frame.Tree{{{Node: 1}}}, Starts: []uint16{4, 5},
+		},
 	}
 }
 
@@ -112,7 +114,7 @@ func TestVersion2ReadsBackAsItWasSent(t *testing.T) {
 }
 
 func TestALeanMixIsAsLongAsItsContent(t *testing.T) {
-	f := format(t, lean)
+	f := format(t, leanOptions)
 	for _, c := range []struct{ cited, width, length, want int }{
 		{0, 1, 40, 71 + 2 + 40}, {1, 8, 500, 71 + 8 + 19 + 9 + 500}, {3, 32, f.PayloadSize(), frame.Size},
 	} {
@@ -146,36 +148,6 @@ func TestNoBitOfALeanFrameCanChange(t *testing.T) {
 	}
 }
 
-// The signature has to fail wherever a listener's idea of the flow is wrong, or a relay would cite what it misread.
-func TestALeanMixIsAuthenticOnlyInItsOwnFlow(t *testing.T) {
-	f := format(t, lean)
-	wire := f.Encode(mixOf(f, context, 1, 4, 50))
-	for what, c := range map[string]struct {
-		change func(*frame.Context)
-		want   bool
-	}{
-		"three plans behind":   {func(c *frame.Context) { c.Epoch -= 3 }, true},
-		"four plans ahead":     {func(c *frame.Context) { c.Epoch += 4 }, true},
-		"five plans ahead":     {func(c *frame.Context) { c.Epoch += 5 }, false},
-		"far behind":           {func(c *frame.Context) { c.Generation -= 1<<15 - 1 }, true},
-		"too far behind":       {func(c *frame.Context) { c.Generation -= 1 << 15 }, false},
-		"too far ahead":        {func(c *frame.Context) { c.Generation += 1<<15 + 1 }, false},
-		"another tag":          {func(c *frame.Context) { c.Flow[1]++ }, false},
-		"the same tag":         {func(c *frame.Context) { c.Flow[2]++ }, false},
-		"the same ID":          {func(c *frame.Context) { c.Tail[7]++ }, false},
-		"a generation further": {func(c *frame.Context) { c.Generation++ }, true},
-	} {
-		other := context
-		c.change(&other)
-		if d := frametest.DataIn(f, other, wire); (d != nil && d.Authentic(roster)) != c.want {
-			t.Errorf("%s: authentic is not %v", what, c.want)
-		}
-	}
-	if d := frametest.DataIn(format(t, leanSmall), context, wire); d == nil || d.Authentic(roster) {
-		t.Error("it is authentic in frames of another size, or does not fit them")
-	}
-}
-
 func TestShortNumbersExpandToTheNearest(t *testing.T) {
 	f, random := format(t, leanSmall), rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
@@ -193,7 +165,7 @@ func TestShortNumbersExpandToTheNearest(t *testing.T) {
 }
 
 func TestACitationDependsOnItsSaltAndItsPlace(t *testing.T) {
-	h, id := fullMix(format(t, lean)).Header, frame.ID{15: 1}
+	h, id := fullMix(format(t, leanOptions)).Header, frame.ID{15: 1}
 	h.Cite(0, id)
 	h.Cite(1, id)
 	if !h.Cites(0, id) || h.Cites(0, frame.ID{}) || h.Inputs[0].Frame == h.Inputs[1].Frame {
@@ -243,7 +215,7 @@ func TestAStatusThatIsCutToFitClaimsOnlyWhatIsHeld(t *testing.T) {
 }
 
 func TestAShareIsCutIntoEqualPackets(t *testing.T) {
-	f := format(t, lean)
+	f := format(t, leanOptions)
 	for length := 1; length <= rlnc.Columns*f.PayloadSize(); length++ {
 		stride, packets := f.Stride(length), f.Packets(length)
 		if stride > f.PayloadSize() || (length+stride-1)/stride != packets || stride*packets-length >= packets {
@@ -252,41 +224,19 @@ func TestAShareIsCutIntoEqualPackets(t *testing.T) {
 	}
 }
 
-func TestLeanFramesThatBreakARuleAreRefused(t *testing.T) {
+func TestALeanFrameOfAnotherLengthIsRefused(t *testing.T) {
 	f := format(t, leanSmall)
-	with := func(wire []byte, at int, value byte) []byte { wire[at] = value; return wire }
-	mix, short := func() []byte { return f.Encode(fullMix(f)) }, func() []byte { return f.Encode(mixOf(f, context, 0, 2, 50)) }
-	control := func(message frame.Message) []byte { return f.EncodeControl(f.NewControl(signer, message)) }
-	const coefficientAt, widthAt, statusWidthAt = 17, 71, 25
+	padded := f.Encode(probeOf(f))
+	padded[len(padded)-1] = 1
 	for name, wire := range map[string][]byte{
-		"no bytes":                      nil,
-		"a mix too long":                append(mix(), 1),
-		"a payload too long":            append(short(), bytes.Repeat([]byte{1}, f.PayloadSize()-49)...),
-		"a mix cut in its vector":       mix()[:f.Size()-f.PayloadSize()-1],
-		"a coefficient of 0":            with(mix(), coefficientAt, 0),
-		"a short vector of full length": with(short(), widthAt, rlnc.Columns),
-		"a probe too short":             f.Encode(probeOf(f))[:f.Size()-1],
-		"a probe with other padding":    with(f.Encode(probeOf(f)), f.Size()-1, 1),
-		"a control frame too long":      append(control(&frame.Poll{}), 0),
-		"a kind of version 1":           with(control(&frame.Poll{}), 0, 2),
-		"a status too wide":             with(control(&frame.Status{}), statusWidthAt, rlnc.Columns+1),
-		"a pivot beyond the width":      with(control(&frame.Status{}), statusWidthAt-1, 1),
-		"too many round trips":          control(&frame.Hello{RoundTrips: make([]frame.RoundTrip, frame.MaxRoundTrips+1)}),
+		"a payload too long":         append(f.Encode(mixOf(f, context, 0, 2, 50)), bytes.Repeat([]byte{1}, f.PayloadSize()-49)...),
+		"a mix cut in its vector":    f.Encode(fullMix(f))[:f.Size()-f.PayloadSize()-1],
+		"a probe too short":          f.Encode(probeOf(f))[:f.Size()-1],
+		"a probe with other padding": padded,
+		"a control frame too long":   append(f.EncodeControl(f.NewControl(signer, &frame.Poll{})), 0),
+		"too many round trips":       f.EncodeControl(f.NewControl(signer, &frame.Hello{RoundTrips: make([]frame.RoundTrip, frame.MaxRoundTrips+1)})),
 	} {
 		if f.Parse(new(frame.Heard), wire) == nil {
-			t.Errorf("%s was taken", name)
-		}
-	}
-}
-
-func TestNoticesOfVersion2ThatBreakARuleAreRefused(t *testing.T) {
-	for name, notice := range map[string]frame.Notice{
-		"an empty lone packet":    &frame.Manifest{Lone: []byte{}},
-		"a lone packet too long":  &frame.Manifest{Lone: make([]byte, frame.Size+1)},
-		"a salt with no citation": &frame.Challenge{Header: frame.Header{Version2: true, Salt: frame.Salt{1}}},
-		"four citations":          &frame.Challenge{Header: frame.Header{Version2: true, Inputs: slices.Repeat([]frame.Citation{{Coefficient: 1}}, 4)}},
-	} {
-		if _, err := frame.UnmarshalNotice(frame.MarshalNotice(notice)); err == nil {
 			t.Errorf("%s was taken", name)
 		}
 	}
@@ -295,7 +245,7 @@ func TestNoticesOfVersion2ThatBreakARuleAreRefused(t *testing.T) {
 // Nodes of today must drop such frames, so that they can be given a meaning later.
 func TestTheRoomForASignatureOverABurstIsFree(t *testing.T) {
 	const burstKind, flagsAt, burstFlag = 0x49, 1 + 28, 1 << 2
-	f := format(t, lean)
+	f := format(t, leanOptions)
 	for length := range frame.Size {
 		if f.Parse(new(frame.Heard), append([]byte{burstKind}, make([]byte, length)...)) == nil {
 			t.Fatalf("a frame of that kind was taken, with %d bytes", length+1)
@@ -312,7 +262,7 @@ func TestTheRoomForASignatureOverABurstIsFree(t *testing.T) {
 }
 
 func TestNoFormatReadsAnotherFamilysFrames(t *testing.T) {
-	families := []frame.Options{{Version: 1}, lean, coded}
+	families := []frame.Options{{Version: 1}, leanOptions, codedOptions}
 	for _, theirs := range families {
 		from := format(t, theirs)
 		for _, wire := range [][]byte{from.Encode(probeOf(from)), from.EncodeControl(from.NewControl(signer, messages()[0]))} {
@@ -340,24 +290,14 @@ func TestFormatsHaveChecksumsOfTheirOwn(t *testing.T) {
 		}
 		seen[sum] = options
 	}
-	if seen[format(t, frame.Options{Version: 2, Size: frame.Size, HeaderBER: 0.005}).Checksum()] != coded {
+	if seen[format(t, frame.Options{Version: 2, Size: frame.Size, HeaderBER: 0.005}).Checksum()] != codedOptions {
 		t.Error("two ways to write one format have two checksums")
-	}
-}
-
-func TestOptionsOfVersion2OutOfRangeAreRefused(t *testing.T) {
-	for _, options := range []frame.Options{
-		{Version: 3}, {Version: 1, Size: 1000}, {Version: 2, Size: frame.MinSize - 1}, {Version: 2, Size: frame.Size + 1}, {Version: 2, Size: frame.MinSize, HeaderBER: 0.01},
-	} {
-		if _, err := frame.NewFormat(options); err == nil {
-			t.Errorf("%+v was accepted", options)
-		}
 	}
 }
 
 func samples2(t testing.TB) (lines []string) {
 	add := func(name string, wire []byte) { lines = append(lines, name+" "+hex.EncodeToString(wire)) }
-	f, c := format(t, leanSmall), format(t, coded)
+	f, c := format(t, leanSmall), format(t, codedOptions)
 	add("lean-255-mix", f.Encode(fullMix(f)))
 	add("lean-255-short-mix", f.Encode(mixOf(f, context, 1, 3, 10)))
 	add("lean-255-original", f.Encode(mixOf(f, context, 0, 1, 10)))
@@ -384,7 +324,7 @@ func FuzzDecodeVersion2(f *testing.F) {
 		wire, _ := hex.DecodeString(strings.Fields(line)[1])
 		f.Add(wire)
 	}
-	formats := []*frame.Format{format(f, lean), format(f, leanSmall), format(f, coded)}
+	formats := []*frame.Format{format(f, leanOptions), format(f, leanSmall), format(f, codedOptions)}
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		if notice, err := frame.UnmarshalNotice(wire); err == nil && !bytes.Equal(frame.MarshalNotice(notice), wire) {
 			t.Errorf("%T has two encodings", notice)

@@ -11,8 +11,6 @@ import (
 
 // This file tries to frame an honest relay with what version 2 shortens or leaves out.
 
-var leanVersion2 = frame.Options{Version: 2}
-
 func underVersion2(t *testing.T, test func(t *testing.T)) {
 	for name, options := range map[string]frame.Options{"lean": leanVersion2, "coded": codedVersion2} {
 		t.Run(name, func(t *testing.T) {
@@ -165,6 +163,23 @@ func TestTwoFlowsWithOneTagAreKeptApart(t *testing.T) {
 		}
 	}
 	net.wantNoBlame()
+}
+
+func TestALeadPassesOverATagThatIsInUse(t *testing.T) {
+	useFormat(t, leanVersion2)
+	open := func(net *air) frame.Tag {
+		net.nodes[a].Send(net.now, frame.Flow{Sources: []frame.NodeID{a}, Receivers: []frame.NodeID{b}})
+		net.collect(a)
+		return eventsAt[event.Planned](net, a)[0].Plan.Flow.ID().Tag()
+	}
+	// Each mesh draws the same random numbers.
+	tag, net := open(newAir(t, "a-b", trust.Full)), newAir(t, "a-b", trust.Full)
+	if open(newAir(t, "a-b", trust.Full)) != tag {
+		t.Fatal("the tag does not repeat")
+	}
+	if net.hand(b, namesakes(1, "ba", tag)[0], a); open(net) == tag {
+		t.Error("it took that tag")
+	}
 }
 
 // countingRoster counts the signatures that a node checks.
