@@ -82,7 +82,7 @@ func (l NewLink) Sentence(name func(string) string) string {
 		link += fmt.Sprintf(", %.0f m apart,", *l.Metres)
 	}
 	if l.Saves == 0 {
-		return fmt.Sprintf("%s gives %s another watcher", link, name(l.Relay))
+		return fmt.Sprintf("%s adds a watcher for %s", link, name(l.Relay))
 	}
 	return fmt.Sprintf("%s gives %s a way around %s", link, nodes(l.Saves), name(l.Relay))
 }
