@@ -30,6 +30,8 @@ type Flow struct {
 	movedAt  time.Duration   // of the last plan or confirmation
 	stallAt  []time.Duration // for each lane, when to tell the lead that it stands still
 
+	offers []*frame.KeyOffer // each receiver's latest, or nil
+
 	// Each is nil unless the node has that part.
 	source *source
 	sink   *sink
@@ -38,6 +40,7 @@ type Flow struct {
 
 func newFlow(t *Table, spec frame.Flow) *Flow {
 	f := &Flow{node: t.node, table: t, joinedAt: t.node.Now, movedAt: t.node.Now, stallAt: make([]time.Duration, len(spec.Receivers))}
+	f.offers = make([]*frame.KeyOffer, len(spec.Receivers))
 	f.Forwarder = forward.New(t.node, &t.store, spec, owner{f})
 	known := t.remember(spec)
 	f.Forwarder.LostFrames = known != unseenFlow
@@ -99,9 +102,10 @@ func (f *Flow) post(notice frame.Notice, tree frame.Tree) {
 	f.node.Courier.Answer(f.Spec().Lead(), notice, tree)
 }
 
-// announce sends a notice over the plan's own links, and handles it here too.
-func (f *Flow) announce(lanes []route.Lane, notice frame.Notice) {
-	f.post(notice, route.Along(lanes, f.node.Self()))
+// announce sends a notice over the plan's own links, to all of their nodes or
+// only towards those given, and handles it here too.
+func (f *Flow) announce(lanes []route.Lane, notice frame.Notice, only ...frame.NodeID) {
+	f.post(notice, route.Along(lanes, f.node.Self(), only...))
 	f.table.TakeNotice(f.node.Self(), notice)
 }
 
@@ -134,6 +138,7 @@ func (f *Flow) takeAck(origin frame.NodeID, ack *frame.Ack) {
 	p := &f.Forwarder.Progress[lane]
 	advanced := max(ack.Generation, p.Confirmed) - p.Confirmed
 	p.Confirmed += advanced
+	f.node.Yielding.Confirmed(f.node.Now, ack)
 	if !p.HasPlan {
 		p.HasPlan, p.Resumed = true, p.Confirmed
 	}

@@ -3,6 +3,7 @@
 package local
 
 import (
+	"cmp"
 	"io"
 	"math/rand/v2"
 	"time"
@@ -24,8 +25,9 @@ const (
 )
 
 const (
-	minLatency = 20 * time.Millisecond // that a host may add to an answer
-	maxLatency = time.Second           // however slow a neighbour claims to be
+	// HostLatency is what a busy host may add to an answer.
+	HostLatency = 20 * time.Millisecond
+	maxLatency  = time.Second // however slow a neighbour claims to be
 )
 
 // Node is one station's own view. The station sets Now before each call into its parts.
@@ -43,21 +45,25 @@ type Node struct {
 	// RoundTrip returns how long a neighbour has lately taken to answer. It is nil on an ideal medium.
 	RoundTrip func(now time.Duration, neighbour frame.NodeID) time.Duration
 
+	MinLatency  time.Duration // that a host may add to an answer, however quick it has been
+	ReplySlots  int           // that an answer may take; Seed sets it if it is 0
+	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
+	Yielding    Yielding
+
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier
 	Random  *rand.Rand
 	Secrets io.Reader // of the random bytes that others must not guess
 
-	entropy    *rand.ChaCha8
-	replySlots int
-	events     []event.Event
+	entropy *rand.ChaCha8
+	events  []event.Event
 }
 
 // Seed starts the node's random choices, and sizes its timeouts for the neighbours that it knows.
 func (n *Node) Seed(seed [32]byte) {
 	n.entropy = rand.NewChaCha8(seed)
 	n.Random = rand.New(n.entropy)
-	n.replySlots = min(max(minReplySlots, 2*len(n.Graph.From(n.Self()))), maxReplySlots)
+	n.ReplySlots = cmp.Or(n.ReplySlots, min(max(minReplySlots, 2*len(n.Graph.From(n.Self()))), maxReplySlots))
 }
 
 // Self returns the node's ID.
@@ -69,17 +75,17 @@ func (n *Node) Slots(count float64) time.Duration { return time.Duration(count *
 // ReplyTime returns how long some neighbours may take to answer. A neighbour can feign
 // any delay, so that must count only where its answer is awaited.
 func (n *Node) ReplyTime(neighbours ...frame.NodeID) time.Duration {
-	wait := n.Slots(float64(n.replySlots))
-	if n.RoundTrip != nil {
-		return wait + n.latency(neighbours)
-	}
-	return wait
+	return n.Slots(float64(n.ReplySlots)) + n.Latency(neighbours...)
 }
 
-// latency keeps a slow processor, or a long queue in a driver, from being
+// Latency returns what some neighbours may add to an answer, beyond the air time.
+// It keeps a slow processor, or a long queue in a driver, from being
 // taken for loss. Sending more would only make those worse.
-func (n *Node) latency(neighbours []frame.NodeID) time.Duration {
-	latency := minLatency
+func (n *Node) Latency(neighbours ...frame.NodeID) time.Duration {
+	if n.RoundTrip == nil {
+		return 0
+	}
+	latency := n.MinLatency
 	for _, neighbour := range neighbours {
 		latency = max(latency, n.RoundTrip(n.Now, neighbour)*5/4)
 	}
@@ -88,7 +94,10 @@ func (n *Node) latency(neighbours []frame.NodeID) time.Duration {
 
 // LongestReplyTime returns the ReplyTime of a neighbour in the densest of neighbourhoods.
 func (n *Node) LongestReplyTime(neighbour frame.NodeID) time.Duration {
-	return n.ReplyTime(neighbour) + n.Slots(float64(maxReplySlots-n.replySlots))
+	if n.RoundTrip == nil {
+		return n.Slots(maxReplySlots)
+	}
+	return max(n.Latency(neighbour), HostLatency) + n.Slots(maxReplySlots)
 }
 
 // Fill overwrites bytes with random ones.
@@ -101,6 +110,12 @@ func (n *Node) FillSecret(bytes []byte) {
 	if _, err := io.ReadFull(n.Secrets, bytes); err != nil {
 		panic(err) // Neither crypto/rand nor a simulation's generator ever fails.
 	}
+}
+
+// NewSecret returns the bytes for a key.
+func (n *Node) NewSecret() (secret [32]byte) {
+	n.FillSecret(secret[:])
+	return secret
 }
 
 // Encode signs a message, and returns its frame.

@@ -47,10 +47,17 @@ type Config struct {
 	Graph    route.Graph
 	Slot     time.Duration // the air time of a full frame
 	Serial   uint64        // of this node's next part
+	// BurstTime, if above 0, is how long a neighbour may be deafened by a sender that this node cannot hear.
+	// A repeat would then only spoil that sender's frames, so it waits until the neighbour is heard again.
+	BurstTime time.Duration
 	// ReplyTime returns how long some neighbours may take to answer.
 	ReplyTime func(neighbours ...frame.NodeID) time.Duration
 	// Muted, if set, reports whether an origin's notices are neither taken nor passed on.
 	Muted func(origin frame.NodeID) bool
+	// Deaf, if set, returns until when a neighbour is likely to hear nothing from this node.
+	Deaf func(neighbour frame.NodeID) time.Duration
+	// Passing, if set, is told of the first try of each part that has more than one hop to go.
+	Passing func(hops, bytes int)
 }
 
 // Courier is one node's share in carrying notices.
@@ -77,10 +84,12 @@ type parcel struct {
 	account  *account
 	wire     []byte
 	children []frame.NodeID
+	hops     int // that it has yet to cross, until its first try
 	tries    int // left
 	prompt   int // of those, before it backs off
 	backoff  time.Duration
 	due      time.Duration
+	unheard  bool // no child has been heard since the last try
 }
 
 // New returns a courier with nothing to carry.
@@ -97,6 +106,8 @@ func (c *Courier) Answer(asker frame.NodeID, notice frame.Notice, tree frame.Tre
 	if len(tree) == 0 {
 		return
 	}
+	// The nearest nodes come first, and in small frames a tree reaches only those.
+	tree = tree[:min(len(tree), c.Format.MaxHops())]
 	_, children, _ := tree.Place(c.Identity.ID, c.Identity.ID)
 	payer := c.accountOf(asker)
 	for _, part := range c.Format.Split(notice, tree, c.Serial) {
@@ -148,17 +159,17 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	return c.pieces.add(origin, part)
 }
 
-// TakeReceipt handles a receipt from the air.
-func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
+// TakeReceipt handles a receipt from the air, and reports whether it was awaited and authentic.
+func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) bool {
 	answers := func(p *parcel) bool {
 		return slices.Contains(p.children, control.Signer) && slices.Contains(receipt.Parts, p.id)
 	}
 	if !slices.ContainsFunc(c.waiting, answers) {
-		return
+		return false
 	}
 	// A forged receipt would stop a notice short.
 	if !control.Authentic(c.Roster) {
-		return
+		return false
 	}
 	for _, p := range c.waiting {
 		if answers(p) {
@@ -167,6 +178,14 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) {
 		}
 	}
 	c.sweep()
+	return true
+}
+
+// Heard notes a frame that seems to be a neighbour's. At worst a false one prompts a repeat.
+func (c *Courier) Heard(neighbour frame.NodeID) {
+	for _, p := range c.waiting {
+		p.unheard = p.unheard && !slices.Contains(p.children, neighbour)
+	}
 }
 
 // sweep drops the parcels that need no further try.
@@ -195,7 +214,7 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	// Receipts take turns with parts, since anybody can ask for them without end by replaying a part.
 	c.receipted = len(c.owed) > 0 && (next == nil || !c.receipted)
 	if c.receipted {
-		count := min(len(c.owed), frame.MaxReceipts)
+		count := min(len(c.owed), c.Format.ListRoom(10, frame.MaxReceipts))
 		wire := c.Format.EncodeControl(frame.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
 		c.owed = slices.Delete(c.owed, 0, count)
 		return wire
@@ -203,12 +222,16 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if next == nil {
 		return nil
 	}
+	if next.hops > 1 && c.Passing != nil {
+		c.Passing(next.hops, len(next.wire))
+	}
+	next.hops = 0
 	next.tries, next.prompt = next.tries-1, next.prompt-1
 	if next.prompt < 0 {
 		next.backoff = min(2*next.backoff, maxBackoff)
 	}
-	next.due = now + next.backoff*c.ReplyTime(next.children...)
-	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/frame.Size
+	next.due, next.unheard = now+next.backoff*c.ReplyTime(next.children...), true
+	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire
 }
@@ -243,7 +266,14 @@ func (c *Courier) shareOf(p *parcel) time.Duration {
 }
 
 func (c *Courier) sendAt(p *parcel) time.Duration {
-	return max(p.due, p.account.paidAt-accountBurst*accountShare*c.Slot)
+	at := max(p.due, p.account.paidAt-accountBurst*accountShare*c.Slot)
+	if p.unheard {
+		at = max(at, p.due+c.BurstTime)
+	}
+	if c.Deaf != nil && len(p.children) > 0 {
+		at = max(at, c.Deaf(p.children[0]))
+	}
+	return at
 }
 
 // Wake returns the time at which Transmit next has something to send.
@@ -304,7 +334,7 @@ func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Par
 	payer.waiting++
 	c.waiting = append(c.waiting, &parcel{
 		id: frame.PartID{Origin: control.Signer, Serial: part.Serial}, account: payer,
-		wire: c.Format.EncodeControl(&control), children: reachable,
+		wire: c.Format.EncodeControl(&control), children: reachable, hops: part.Tree.Depth(c.Identity.ID),
 		tries: min(int(persistence*worst), maxTries), prompt: int(promptTries * worst), backoff: 1,
 	})
 }

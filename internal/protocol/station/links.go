@@ -6,6 +6,7 @@ import (
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/linkstate"
+	"example.com/awdog/internal/protocol/local"
 )
 
 const (
@@ -13,6 +14,14 @@ const (
 	// anybody can replay the adverts of a node's earlier starts.
 	renumberBurst  = 2
 	renumberRefill = time.Minute
+)
+
+// Under version 2 drivers' queues are short, so answers come sooner. And a slot may be
+// the channel's, of which collisions and feedback take a part.
+const (
+	quickLatency    = 4 * time.Millisecond
+	quickReplySlots = 3
+	sharedTurns     = 1.5
 )
 
 // senseLinks makes the station find its links by itself.
@@ -24,7 +33,11 @@ func (s *Station) senseLinks() {
 		Identity: s.node.Identity, Roster: s.node.Roster, Format: s.node.Format, Slot: s.node.Slot,
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
-	s.node.Graph, s.node.RoundTrip, s.node.Turns = s.links.Graph, s.links.RoundTrip, 1
+	s.node.Graph, s.node.RoundTrip, s.node.MinLatency, s.node.Turns = s.links.Graph, s.links.RoundTrip, local.HostLatency, 1
+	s.pacer = pacer{rate: s.config.Rate, frameSize: s.node.Format.Size()}
+	if s.node.Format.Version2() {
+		s.node.Turns, s.node.ReplySlots, s.node.MinLatency = sharedTurns, quickReplySlots, quickLatency
+	}
 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
@@ -52,11 +65,37 @@ func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 	if s.links == nil {
 		return nil, frame.NoFrame
 	}
+	if s.node.Now < s.linksWake() {
+		return nil, frame.NoFrame
+	}
 	wire, class := s.links.Transmit(s.node.Now)
-	if class == frame.ProbeFrame {
+	if wire != nil {
 		s.applyLinkChanges()
+		s.adaptPace()
 	}
 	return wire, class
+}
+
+// linksWake holds a beacon back while the node yields. It would collide, and make its link look worse than data finds it.
+func (s *Station) linksWake() time.Duration {
+	const patience = 400 * time.Millisecond
+	wake := s.links.Wake()
+	if s.links.HasFollower() {
+		return wake
+	}
+	return min(max(wake, s.node.Yielding.Until()), wake+patience)
+}
+
+// adaptPace follows what the node has measured of its channel.
+func (s *Station) adaptPace() {
+	s.node.ChannelSlot = s.links.ChannelSlot(s.node.Now)
+	s.pacer.slot = s.node.ChannelSlot
+	s.node.Slot = max(s.pacer.slot, AirTime(s.node.Format.Size(), s.config.Rate))
+	s.node.Courier.Slot = s.node.Slot
+	const burstSlots = 8
+	if s.node.Courier.BurstTime = 0; s.links.Busy(s.node.Now) {
+		s.node.Courier.BurstTime = burstSlots * s.node.ChannelSlot
+	}
 }
 
 func (s *Station) takeAdvert(control *frame.Control, advert *frame.Advert) {
@@ -77,6 +116,8 @@ func (s *Station) applyLinkChanges() {
 		case linkstate.Started:
 			s.watch.Restarted(change.Node)
 			s.flows.Restarted(change.Node, change.Start)
+		case linkstate.Redrawn:
+			s.flows.Redrawn()
 		case linkstate.Outdated:
 			s.renumber(change.Start + 1)
 		}
