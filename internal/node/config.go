@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"time"
 
+	"example.com/awdog/internal/link/tun"
 	"example.com/awdog/internal/protocol/station"
 )
 
@@ -38,8 +39,9 @@ type Config struct {
 	// Links are up to eight that the node uses at once, such as two radios and a cable.
 	// Medium, Bitrate and Link must then be unset.
 	Links []LinkConfig
-	// Rate is the most bits that the node sends in a second. It should be about
-	// the same at all nodes. 0 means 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
+	// Rate is the most bits that the node sends in a second. Under a roster of version 2 it is only a cap,
+	// and 0 means none. Under version 1 it should be about the same at all nodes, and 0 means
+	// 50 Mbit/s on the emulated air, 10 on UDP, and else a third of Bitrate.
 	Rate int64
 
 	// Inbox is the directory for files that arrive. With neither it nor Receive, the node takes none.
@@ -50,6 +52,9 @@ type Config struct {
 	// The sender succeeds only if it returns nil. It must return soon after ctx ends.
 	Receive func(ctx context.Context, transfer Transfer) error
 	Streams []Stream
+	// Tun, if set, is the name of a network interface through which the host's IP packets cross the mesh.
+	// The node makes it, with the roster's addresses and routes. It takes Linux and CAP_NET_ADMIN.
+	Tun string
 
 	// Alpha is the chance that noise alone makes the node challenge an honest neighbour. 0 means 1e-6.
 	Alpha float64
@@ -68,10 +73,20 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// completed returns the configuration with its defaults, and whether it makes sense.
+// pace is the settings whose defaults depend on the roster's version.
+type pace struct {
+	rate  int64
+	grace time.Duration
+}
+
+func (c Config) pace(version int) pace {
+	rate := cmp.Or(c.Rate, c.defaultRate(version))
+	return pace{rate, cmp.Or(c.Grace, station.DefaultGrace(rate))}
+}
+
+// completed returns the configuration with its other defaults, and whether it makes sense.
 func (c Config) completed() (Config, error) {
-	c.Rate = cmp.Or(c.Rate, c.defaultRate())
-	c.Quota, c.Grace = cmp.Or(c.Quota, defaultQuota), cmp.Or(c.Grace, station.DefaultGrace(max(c.Rate, minRate)))
+	c.Quota = cmp.Or(c.Quota, defaultQuota)
 	c.Alpha, c.CheckRate = cmp.Or(c.Alpha, defaultAlpha), cmp.Or(c.CheckRate, 1)
 	c.Logger = cmp.Or(c.Logger, slog.Default())
 	return c, c.check()
@@ -85,12 +100,17 @@ func (c Config) check() error {
 		return err
 	}
 	switch {
-	case c.Rate < minRate || c.Rate > maxRate:
+	case c.Rate != 0 && (c.Rate < minRate || c.Rate > maxRate):
 		return fmt.Errorf("the rate is %d bit/s, and must be from 10 kbit/s to 10 Gbit/s", c.Rate)
 	case c.Quota < 0:
 		return fmt.Errorf("the quota is %d, and cannot be below 0", c.Quota)
-	case c.Grace < minGrace || c.Grace > 24*time.Hour:
+	case c.Grace != 0 && (c.Grace < minGrace || c.Grace > 24*time.Hour):
 		return fmt.Errorf("the grace is %v, and must be from 1s to 24h", c.Grace)
+	}
+	if c.Tun != "" {
+		if err := tun.CheckName(c.Tun); err != nil {
+			return fmt.Errorf("tun: %w", err)
+		}
 	}
 	return checkStreams(c.Streams)
 }

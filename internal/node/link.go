@@ -24,7 +24,8 @@ type Link interface {
 	// Send offers a frame to all neighbours. It must not keep or change the frame.
 	Send(frame []byte) error
 	// Receive waits for a frame, and copies it to buffer. It should return damaged frames
-	// too, at their full length: they are what the inference works on.
+	// too, at their full length: they are what the inference works on. Under a roster of
+	// version 2 that sets no header_ber they cannot be read, and are better dropped.
 	Receive(buffer []byte) (n int, err error)
 	// Close makes a waiting Send or Receive return.
 	Close() error
@@ -103,10 +104,10 @@ func (c Config) checkLinks() error {
 }
 
 // defaultRate is that of the slowest link, since a frame may have to leave on all of them.
-func (c Config) defaultRate() int64 {
+func (c Config) defaultRate(version int) int64 {
 	rate := int64(maxRate)
 	for _, l := range c.links() {
-		rate = min(rate, l.defaultRate())
+		rate = min(rate, l.defaultRate(version))
 	}
 	return rate
 }
@@ -143,15 +144,20 @@ func (l LinkConfig) bitrate() (wifi.Rate, error) {
 	return wifi.ParseRate(l.Bitrate)
 }
 
-func (l LinkConfig) defaultRate() int64 {
-	switch l.kind() {
-	case Air:
+func (l LinkConfig) defaultRate(version int) int64 {
+	bitrate, _ := l.bitrate() // check reports a wrong one
+	switch kind := l.kind(); {
+	// Version 2 finds its share of a channel by itself.
+	case version >= 2 && kind == Radio:
+		return bitrate.Bits()
+	case version >= 2:
+		return maxRate
+	case kind == Air:
 		return 50_000_000
-	case UDP:
+	case kind == UDP:
 		return 10_000_000
 	}
 	// A relay shares the channel with the nodes before and after it.
-	bitrate, _ := l.bitrate() // check reports a wrong one
 	return bitrate.Bits() / 3
 }
 
@@ -164,11 +170,15 @@ func (l LinkConfig) driver() (link.Driver, error) {
 	return link.RadioDriver{Rate: bitrate}, err
 }
 
-func (l LinkConfig) open(node string, await bool) (opened Link, err error) {
+func (l LinkConfig) open(node string, await, lean bool) (opened Link, err error) {
 	var driver link.Driver
 	if l.Medium.Kind == Air {
 		opened, err = link.DialAir(l.Medium.Address, node)
 	} else if driver, err = l.driver(); err == nil {
+		if radio, isRadio := driver.(link.RadioDriver); isRadio {
+			radio.DropDamaged = lean
+			driver = radio
+		}
 		opened, err = link.Attach(l.Medium.Interface, driver, await)
 	}
 	if err != nil {
@@ -190,7 +200,7 @@ func (n *Node) openLinks() (err error) {
 		if l.Link != nil {
 			continue
 		}
-		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface); err != nil {
+		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface, n.format.Lean()); err != nil {
 			return err
 		}
 	}

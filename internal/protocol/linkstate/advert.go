@@ -96,6 +96,11 @@ func (t *Table) review(now time.Duration) {
 		return
 	}
 	t.reviewAt = now + t.interval/2
+	// While the first hellos are counted, each advert would be out of date at once, and would spoil the count.
+	const firstSample = 12
+	if t.Format.Version2() && t.eager > 0 {
+		t.reviewAt = now + min(firstSample*t.eagerInterval(now), 2*t.interval)
+	}
 	var told []frame.Hearing
 	if own := t.entries[t.Identity.ID]; own != nil {
 		told = own.heard
@@ -104,7 +109,7 @@ func (t *Table) review(now time.Duration) {
 	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
 		t.issued++
 		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
-		t.store(now, frame.NewControl(t.Identity, advert), advert)
+		t.store(now, t.Format.NewControl(t.Identity, advert), advert)
 	}
 	if t.Format.Version2() && !t.outOfStep {
 		return

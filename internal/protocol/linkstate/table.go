@@ -65,6 +65,7 @@ type Table struct {
 	settledAt, ownSettledAt time.Duration
 	changes                 []Change
 	strangers               []frame.NodeID // for Trouble
+	misfits                 []frame.NodeID
 
 	beaconer
 	greeter
@@ -81,10 +82,8 @@ func New(config Config) *Table {
 		beaconer: beaconer{meters: make(map[frame.NodeID]*meter)},
 		flood:    flood{entries: make(map[frame.NodeID]*entry)},
 	}
-	if config.Format.Version2() {
-		t.interval = max(minInterval, config.Slot*helloShare*helloSize/time.Duration(config.Format.Size()))
-	}
-	t.eager = t.eagerCount()
+	t.adaptInterval(0)
+	t.eager, t.dataAt = t.eagerCount(), -time.Hour
 	t.settledAt = settleTime * t.interval
 	t.ownSettledAt = t.settledAt
 	return t
@@ -130,6 +129,14 @@ func (t *Table) SettledFor(node frame.NodeID) time.Duration {
 	}
 	if e := t.entries[node]; e != nil {
 		return e.settledAt
+	}
+	return 0
+}
+
+// StartOf returns the start in a node's latest advert, or 0.
+func (t *Table) StartOf(node frame.NodeID) uint32 {
+	if e := t.entries[node]; e != nil {
+		return e.start
 	}
 	return 0
 }

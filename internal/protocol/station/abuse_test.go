@@ -61,7 +61,7 @@ func TestAnswersToAHostileLeadCrowdOutNoOtherNotice(t *testing.T) {
 			net.post(e, plan, frame.Tree{{Node: b}, {Node: d, Parent: 1}})
 			// This needs no relay's share of the air, as if e had a second radio next to d.
 			for _, part := range format.Split(plan, frame.Tree{{Node: d}}, uint64(turn)) {
-				net.hear(d, format.EncodeControl(frame.NewControl(identities[e], part)))
+				net.hear(d, format.EncodeControl(format.NewControl(identities[e], part)))
 			}
 		})
 	}
@@ -71,7 +71,7 @@ func TestReceiptsForAReplayedPartLeaveRoomForData(t *testing.T) {
 	net := newAir(t, "a-b b-d b-e", trust.Full)
 	net.mute(e)
 	part := format.Split(&frame.Request{}, frame.Tree{{Node: b}}, 0)[0]
-	wire := format.EncodeControl(frame.NewControl(identities[e], part))
+	wire := format.EncodeControl(format.NewControl(identities[e], part))
 	net.beset("one part again and again", func(int) { net.broadcast(e, wire) })
 }
 
@@ -163,6 +163,16 @@ func TestAnOfferOverAPoorLinkDoesNotHoldUpABetterOne(t *testing.T) {
 	net.tell(c, &frame.Proof{Accused: *lie(c, original(a, frame.Round{}, 0, nil))}, b)
 	if took := net.until(func() bool { return len(eventsAt[event.Convicted](net, a)) > 0 }); took > 3*time.Second {
 		t.Errorf("a had the proof after %v", took)
+	}
+}
+
+func TestAnOfferGoesWithItsHoldersLink(t *testing.T) {
+	net := newAir(t, "a-b a-e", trust.Full)
+	net.mute(e)
+	net.speak(e, &frame.Rumour{Convicted: []frame.NodeID{b}})
+	net.graph[a][1].Control = 0
+	if net.pass(time.Minute); net.nodes[a].Spreading() {
+		t.Error("a still waits for the proof")
 	}
 }
 

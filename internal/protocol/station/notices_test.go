@@ -194,11 +194,13 @@ func TestNothingIsKeptOfAGenerationFarAhead(t *testing.T) {
 }
 
 func TestToClaimWhatWasNeverSentIsToRefuseIt(t *testing.T) {
-	net := newAir(t, "a-d", trust.Full)
-	net.send(a, d)
-	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}}, a)
-	if gone := eventsAt[event.Abandoned](net, a); len(gone) != 1 || gone[0].Refusal != frame.Unwanted {
-		t.Errorf("a gave up %+v", gone)
+	for _, sources := range []string{"a", "ab"} {
+		net := newAir(t, "a-d b-d", trust.Full)
+		net.open(flowOf(sources, "d"))
+		net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}}, a)
+		if gone := eventsAt[event.Abandoned](net, a); len(gone) != 1 || gone[0].Refusal != frame.Unwanted {
+			t.Errorf("from %s: a gave up %+v", sources, gone)
+		}
 	}
 }
 
@@ -227,5 +229,18 @@ func TestAMemberObjectsToAPlanWithANodeThatItWillNotWorkWith(t *testing.T) {
 		if (objections > 0) != c.objects || worked == c.objects {
 			t.Errorf("%s: b sent %d objections, and worked: %v", name, objections, worked)
 		}
+	}
+}
+
+func TestAManifestOfAConfirmedGenerationFindsNoPacketsAtAnotherSource(t *testing.T) {
+	net := newAir(t, "a-d a-e e-d", trust.Full)
+	net.open(flowOf("ae", "d"))
+	net.out.Write(net.now, []byte("a"), true)
+	net.out = net.nodes[e].Send(net.now, net.flow)
+	net.trickle(1)
+	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1}, Failed: true}, a)
+	net.hand(e, manifestOf(net.nodes[a].Flows()[0].Plan, e, 0, nil, false), a)
+	if net.trickle(1); net.received(d) != "axx" {
+		t.Errorf("d got %q", net.received(d))
 	}
 }

@@ -34,9 +34,12 @@ type Outgoing struct {
 
 	delay   time.Duration // for which the oldest byte of the backlog may wait for more
 	maxAge  time.Duration // within which the data should arrive, or 0
+	packets bool          // the data is IP packets
 	backlog []byte
 	closed  bool          // the backlog is the end of the data
 	offerAt time.Duration // when the backlog goes, however short it is
+
+	offered []int // the sizes of the latest generations, among them all that are not confirmed
 }
 
 // Outcome is how a transfer ended.
@@ -49,10 +52,15 @@ type Outcome struct {
 // with the same nonce. Otherwise the nonce is left zero, and the station picks one.
 func (s *Station) Send(now time.Duration, spec frame.Flow) *Outgoing {
 	s.advance(now)
-	o := &Outgoing{station: s, spec: spec, delay: fileDelay, offerAt: now + KeepAlive}
+	o := &Outgoing{spec: spec, delay: fileDelay}
+	s.begin(o)
+	return o
+}
+
+func (s *Station) begin(o *Outgoing) {
+	o.station, o.offerAt = s, s.node.Now+KeepAlive
 	s.outgoing = append(s.outgoing, o)
 	o.tend()
-	return o
 }
 
 // Room returns how many bytes would fill the next generation, or 0 if that has to wait.
@@ -65,6 +73,22 @@ func (o *Outgoing) Room() int {
 
 // Backlog returns how many of the written bytes wait for a generation. The caller keeps that bounded.
 func (o *Outgoing) Backlog() int { return len(o.backlog) }
+
+// Confirmed returns how many of the written bytes all receivers have confirmed, but for those that were given up.
+func (o *Outgoing) Confirmed() int64 {
+	confirmed := o.Bytes - int64(len(o.backlog))
+	for _, size := range o.unconfirmed() {
+		confirmed -= int64(size)
+	}
+	return confirmed
+}
+
+func (o *Outgoing) unconfirmed() []int {
+	if o.flow == nil {
+		return nil
+	}
+	return o.offered[len(o.offered)-o.flow.Unconfirmed():]
+}
 
 // Write adds data, of which last marks the end.
 func (o *Outgoing) Write(now time.Duration, data []byte, last bool) {
@@ -80,6 +104,17 @@ func (o *Outgoing) write(since time.Duration, data []byte, last bool) {
 	o.backlog, o.closed = append(o.backlog, data...), last
 	o.Bytes += int64(len(data))
 	o.tend()
+}
+
+// writeAtOnce makes data a generation of its own, as far as it fits. It keeps none
+// of the bytes, since only a flow of version 2 gets it, and that keeps them encrypted.
+func (o *Outgoing) writeAtOnce(data []byte) {
+	if len(data) > o.Room() {
+		o.write(o.station.node.Now-o.delay, data, false)
+		return
+	}
+	o.Bytes, o.offerAt = o.Bytes+int64(len(data)), o.station.node.Now+KeepAlive
+	o.offer(data, false)
 }
 
 // Flush makes the backlog a generation as soon as the flow has room, however short it is.
@@ -133,8 +168,13 @@ func (o *Outgoing) tend() {
 		if len(o.backlog) == 0 {
 			o.offerAt = now + KeepAlive
 		}
-		o.flow.Offer(share, o.closed && len(o.backlog) == 0)
+		o.offer(share, o.closed && len(o.backlog) == 0)
 	}
+}
+
+func (o *Outgoing) offer(share []byte, last bool) {
+	o.offered = append(o.unconfirmed(), len(share))
+	o.flow.Offer(share, last)
 }
 
 // wake returns when the flow is to be opened, or to get its next generation.
@@ -169,7 +209,9 @@ func (o *Outgoing) open() {
 		var random [8]byte
 		s.node.FillSecret(random[:])
 		s.opened++
-		o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random)
+		if o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random); o.packets {
+			o.spec.Nonce = o.spec.Nonce.ForPackets()
+		}
 	}
 	if o.flow, o.err = s.flows.Open(o.spec); o.err == nil {
 		o.flow.SetMaxAge(o.maxAge)
