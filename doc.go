@@ -7,6 +7,6 @@
 // [Config.Receive]. [Node.Status] tells who has been convicted. A [Client] does
 // the same for a node in another process. To use a radio of your own, implement [Link].
 //
-// Frames are signed, and not encrypted. For the inference alone, see package
+// Under a roster of version 2, data is encrypted from end to end. For the inference alone, see package
 // [example.com/awdog/watchdog].
 package awdog
