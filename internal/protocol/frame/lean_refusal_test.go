@@ -163,12 +163,40 @@ func TestAFrameWithOtherHashesThanItsPacketIsNotExact(t *testing.T) {
 	}
 }
 
-func TestRepairedDamageToADataFrameShows(t *testing.T) {
+func TestDamageToADataFrameShowsWhereverItIs(t *testing.T) {
 	f := format(t, frame.Options{})
-	wire := f.Encode(mixed(f))
-	wire[0] ^= 1
+	for at := range 8 {
+		wire := f.Encode(mixed(f))
+		wire[at] ^= 1
+		var heard frame.Heard
+		if err := f.Parse(&heard, wire); err != nil || heard.Undamaged() {
+			t.Errorf("at byte %d it does not: %v", at, err)
+		}
+	}
+}
+
+// Nodes of the first release fill each packet, and would decode evenly filled ones wrongly.
+func TestOnlyVersion2FillsItsPacketsEvenly(t *testing.T) {
+	first, second := format(t, frame.Options{}), format(t, leanOptions)
+	if first.Stride(2000) != first.PayloadSize() || second.Stride(2000) != 1000 || second.Stride(0) <= 0 {
+		t.Errorf("the strides are %d and %d", first.Stride(2000), second.Stride(2000))
+	}
+}
+
+func TestAPartIsFromTheNodeThatPassedItOn(t *testing.T) {
+	f := format(t, leanOptions)
+	part := f.NewControl(signer, &frame.Part{Count: 1})
+	part.Via = 9
 	var heard frame.Heard
-	if err := f.Parse(&heard, wire); err != nil || heard.Undamaged() {
-		t.Errorf("it does not: %v", err)
+	if err := f.Parse(&heard, f.EncodeControl(part)); err != nil || heard.Transmitter() != 9 {
+		t.Errorf("it is from %d: %v", heard.Transmitter(), err)
+	}
+}
+
+func TestEachFamilyOfFormatsHasItsOwnName(t *testing.T) {
+	for options, want := range map[frame.Options]string{{}: "version 1", leanOptions: "version 2", codedOptions: "version 2 with header_ber 0.01"} {
+		if got := options.Family(); got != want {
+			t.Errorf("%+v is %q", options, got)
+		}
 	}
 }
