@@ -51,21 +51,28 @@ func TestAnAuditorBelievesOnlySignedFramesAndCountsEachOnce(t *testing.T) {
 
 func TestAnAuditorReadsLeanFramesOnlyByTheirLeadsPlan(t *testing.T) {
 	useFormat(t, leanVersion2)
-	net, plan, distant := newAir(t, "a-b", trust.Full), planOf("abd"), planOf("abd")
-	distant.Epoch = 100
+	net, plan := newAir(t, "a-b", trust.Full), planOf("abd")
+	// Neither the lead's other flows push this one out, nor another lead's with the same tag.
+	others := []*frame.Plan{planOf("ac"), planOf("ae")}
+	for count := uint32(0); len(others) < 4; count++ {
+		other := planOf("cd")
+		if other.Flow.Nonce = frame.NewNonce(0, count, [8]byte{}); other.Flow.ID().Tag() == plan.Flow.ID().Tag() {
+			others = append(others, other)
+		}
+	}
 	input := original(a, roundOf(plan, 0), 0, []byte("x"))
 	for signs, keys := range map[bool]frame.Roster{true: roster, false: watch.Anyone{}} {
 		auditor := must(watch.NewAuditor(keys, format, 1e-6))
 		tell := func(from frame.NodeID, plan *frame.Plan) {
 			auditor.Receive(net.parts(identities[from], plan, frame.Tree{{Node: d}})[0])
 		}
+		tell(b, plan)
 		if found := auditor.Receive(format.Encode(input)); !found.Unplanned || found.Authentic {
 			t.Errorf("before the plan: %+v", found)
 		}
 		tell(a, plan)
-		tell(b, distant)
-		for _, other := range []string{"cd", "ed", "ad", "ac"} {
-			tell(id(other[0]), planOf(other))
+		for _, other := range others {
+			tell(other.Flow.Lead(), other)
 		}
 		// Without signatures, only an input that fits shows that a mix was read rightly.
 		if found := auditor.Receive(format.Encode(lie(c, input))); (found.Convicted != nil) != signs {
@@ -75,6 +82,13 @@ func TestAnAuditorReadsLeanFramesOnlyByTheirLeadsPlan(t *testing.T) {
 		if found := auditor.Receive(format.Encode(lie(b, input))); found.Convicted == nil {
 			t.Errorf("a lie: %+v", found)
 		}
+	}
+}
+
+func TestAnAuditorWithNoRosterStillSeesTheLieInACodedFrame(t *testing.T) {
+	wire := format.Encode(&proofAgainst(b).Accused)
+	if found := must(watch.NewAuditor(watch.Anyone{}, format, 1e-6)).Receive(wire); found.Convicted == nil {
+		t.Errorf("%+v", found)
 	}
 }
 

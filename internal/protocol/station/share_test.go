@@ -167,7 +167,8 @@ func TestAFlowLeavesALinkThatHasGoneWithoutWaitingForAStall(t *testing.T) {
 func TestAProbeFollowsItsHelloAtOnce(t *testing.T) {
 	useFormat(t, leanVersion2)
 	net := newAir(t, "a-d", trust.Full)
-	net.senseLinks()
+	net.configs[a].Graph, net.configs[a].Rate = nil, 50_000
+	net.restart(a, 1)
 	var last time.Duration
 	for range 100 {
 		now := max(last, net.nodes[a].Wake())
