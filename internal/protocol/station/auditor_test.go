@@ -72,7 +72,10 @@ func TestAnAuditorReadsLeanFramesOnlyByTheirLeadsPlan(t *testing.T) {
 		}
 		tell(a, plan)
 		for _, other := range others {
-			tell(other.Flow.Lead(), other)
+			// Only a signature tells flows with one tag apart.
+			if signs || other.Flow.Lead() == a {
+				tell(other.Flow.Lead(), other)
+			}
 		}
 		// Without signatures, only an input that fits shows that a mix was read rightly.
 		if found := auditor.Receive(format.Encode(lie(c, input))); (found.Convicted != nil) != signs {

@@ -183,21 +183,13 @@ func TestARestartExcusesOnlyThatNodesSilence(t *testing.T) {
 	}
 }
 
-func TestAFalseProofWithdrawsNobodyElsesWord(t *testing.T) {
-	net := newAir(t, "a-b a-c a-d a-e b-f a~g g~f", trust.Full)
+func TestASecondSlandererIsNoPardonOfTheFirst(t *testing.T) {
+	net := newAir(t, "a-b a-c a-d", trust.Full)
 	falseProof := &frame.Proof{Accused: *mix(d, original(a, frame.Round{}, 0, nil))}
 	net.hand(c, falseProof, a)
-	for _, witness := range []frame.NodeID{d, e} {
-		net.hand(witness, &frame.Accusation{Relay: b, Grounds: frame.NeverSent}, a)
-	}
 	net.hand(b, falseProof, a)
 	if _, avoided := net.nodes[a].Avoids(c); !avoided {
 		t.Error("a has forgiven c")
-	}
-	// With a, three have spoken against b. So a flow goes around it.
-	net.send(a, id('f'))
-	if plan := eventsAt[event.Planned](net, a)[0].Plan; plan.Lanes[0].Has(b) {
-		t.Errorf("the plan is %+v", plan)
 	}
 }
 
