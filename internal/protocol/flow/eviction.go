@@ -12,6 +12,9 @@ import (
 const (
 	maxEndedKept = 2       // flows that are over, and still have their frames
 	maxRecords   = 1 << 15 // frames, of all flows together
+	// maxNamesakes is how many flows of one lead may have the same tag. A lead can choose another's
+	// tag, and each such flow costs a lean frame one more signature check.
+	maxNamesakes = 2
 )
 
 // quota is how many flows of one sort a node keeps.
@@ -62,6 +65,22 @@ func (t *Table) makeRoom(spec frame.Flow) bool {
 		t.drop(stalest)
 	}
 	return stalest != nil
+}
+
+// dropNamesake makes room for a flow among those of its lead that have its tag.
+func (t *Table) dropNamesake(spec *frame.Flow) {
+	tag := spec.ID().Tag()
+	others := slices.DeleteFunc(slices.Clone(t.flows), func(f *Flow) bool {
+		return f.Spec().Lead() != spec.Lead() || f.Forwarder.ID.Tag() != tag || f.feeding()
+	})
+	if len(others) >= maxNamesakes {
+		t.drop(slices.MinFunc(others, func(a, b *Flow) int { return cmp.Compare(a.movedAt, b.movedAt) }))
+	}
+}
+
+// HasTag reports whether some flow has a tag. An honest lead chooses one that is free, so it loses no flow to the limit.
+func (t *Table) HasTag(tag frame.Tag) bool {
+	return slices.ContainsFunc(t.flows, func(f *Flow) bool { return f.Forwarder.ID.Tag() == tag })
 }
 
 // feeding reports whether the node is a source of a flow that still runs. Such a flow is never evicted.

@@ -206,14 +206,21 @@ func (o *Outgoing) open() {
 		return
 	}
 	if o.spec.Nonce == (frame.Nonce{}) {
+		o.drawNonce()
+	}
+	if o.flow, o.err = s.flows.Open(o.spec); o.err == nil {
+		o.flow.SetMaxAge(o.maxAge)
+	}
+}
+
+func (o *Outgoing) drawNonce() {
+	s := o.station
+	for taken := true; taken; taken = s.flows.HasTag(o.spec.ID().Tag()) {
 		var random [8]byte
 		s.node.FillSecret(random[:])
 		s.opened++
 		if o.spec.Nonce = frame.NewNonce(s.config.Start, s.opened, random); o.packets {
 			o.spec.Nonce = o.spec.Nonce.ForPackets()
 		}
-	}
-	if o.flow, o.err = s.flows.Open(o.spec); o.err == nil {
-		o.flow.SetMaxAge(o.maxAge)
 	}
 }

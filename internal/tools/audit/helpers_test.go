@@ -10,6 +10,7 @@ import (
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/sim"
 	"example.com/awdog/internal/sim/scenario"
 	"example.com/awdog/internal/tools/audit"
@@ -44,9 +45,22 @@ func record(t testing.TB, spec scenario.Spec) *recording {
 		r.captures[name] = new(bytes.Buffer)
 		run.Observers = append(run.Observers, sim.Tap(must(capture.NewWriter(r.captures[name])), sim.WholeMedium+i))
 	}
-	run.Observers = append(run.Observers, sim.Observer{Sent: func(_ time.Duration, _ int, wire []byte) { r.wires = append(r.wires, wire) }})
+	run.Observers = append(run.Observers, sim.Observer{Sent: func(_ time.Duration, _ int, wire []byte) { r.wires = append(r.wires, slices.Clone(wire)) }})
 	r.result = must(sim.Run(t.Context(), run))
 	return r
+}
+
+// isPlan reports whether a frame holds a plan.
+func (r *recording) isPlan(wire []byte) bool {
+	notice, _ := frametest.Notice(must(frame.NewFormat(r.roster.Frames)), wire)
+	_, is := notice.(*frame.Plan)
+	return is
+}
+
+// context returns that of the run's flow under its first plan.
+func (r *recording) context() frame.Context {
+	notice, _ := frametest.Notice(must(frame.NewFormat(r.roster.Frames)), r.wires[slices.IndexFunc(r.wires, r.isPlan)])
+	return notice.(*frame.Plan).Flow.Context()
 }
 
 // audited also checks that each proof holds against the node that it is saved for.
