@@ -67,7 +67,9 @@ func (in *Inlet) number(address netip.AddrPort) uint16 {
 	defer in.mutex.Unlock()
 	number, known := in.numbers[address]
 	if !known {
-		for number = address.Port(); in.senders[number] != nil; number++ {
+		number = address.Port()
+		for in.senders[number] != nil {
+			number++
 		}
 		if len(in.senders) == maxSenders {
 			oldest := stalest(in.senders, func(s *sender) uint64 { return s.lastUse })
