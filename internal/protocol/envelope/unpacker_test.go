@@ -29,3 +29,20 @@ func TestKindZeroIsRefused(t *testing.T) {
 		t.Error("it was taken")
 	}
 }
+
+func TestTheOverheadIsWhatComesBeforeADatagram(t *testing.T) {
+	for _, e := range []Envelope{{Kind: Datagrams}, {Kind: TimedDatagrams, MaxAge: 1}} {
+		if got := len(e.AppendDatagram(nil, 0, 0, nil)); got != e.DatagramOverhead() {
+			t.Errorf("%+v has %d bytes", e, got)
+		}
+	}
+}
+
+func TestSplitStopsWithItsReader(t *testing.T) {
+	for datagram := range Split([]byte("\x00\x01a\x00\x01b")) {
+		if string(datagram) != "a" {
+			t.Errorf("it begins with %q", datagram)
+		}
+		break // The runtime panics if an iterator goes on after this.
+	}
+}

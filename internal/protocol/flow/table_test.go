@@ -60,3 +60,19 @@ func TestOnlyTheTwoLatestEndedFlowsKeepTheirFrames(t *testing.T) {
 		}
 	}
 }
+
+func TestTransfersPushOutNoFlowOfPackets(t *testing.T) {
+	table, first := relayTable(t)
+	table.node.StartOf = func(frame.NodeID) uint32 { return 0 }
+	packets := *first
+	packets.Flow.Nonce = packets.Flow.Nonce.ForPackets()
+	table.TakeNotice(0, &packets)
+	for count := range byte(20) {
+		plan := *first
+		plan.Flow.Nonce[7], table.node.Now = 1+count, table.node.Now+time.Second
+		table.TakeNotice(0, &plan)
+	}
+	if table.Find(packets.Flow.ID()) == nil || len(table.All()) != 17 {
+		t.Errorf("it is gone, or the table has %d flows", len(table.All()))
+	}
+}
