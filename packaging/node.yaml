@@ -6,4 +6,4 @@ state: /var/lib/awdog/state
 inbox: /var/lib/awdog/inbox
 link: udp
 interface: wlan0
-rate: 2Mbit/s
+# rate: 2Mbit/s # Under a roster of version 1, set this to a third of what the channel carries.

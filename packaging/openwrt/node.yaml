@@ -6,4 +6,4 @@ key: node.key
 state: /var/lib/awdog
 link: udp
 interface: wlan0
-rate: 2Mbit/s
+# rate: 2Mbit/s # Under a roster of version 1, set this to a third of what the channel carries.
