@@ -20,12 +20,13 @@ import (
 
 var (
 	kernelDir  = flag.String("kernel", "", "the directory from .ci/kernel, for the tests on Linux's 802.11 stack")
-	guestTests = flag.String("guest-run", "", "run only the subtests of TestInGuest that match this")
+	guestTests = flag.String("guest-run", "", "run only the subtests in the guest that match this")
+	peers      = flag.Bool("peers", false, "in place of the guest's tests, compare awdog with batman-adv and babeld there")
 	inGuest    = flag.Bool("in-guest", false, "set by TestOnLinuxWifi, for the copy of this program that it boots")
 )
 
-// guestTime only ends a guest that would hang.
-const guestTime = 9 * time.Minute
+// These only end a guest that would hang.
+const guestTime, peersTime = 9 * time.Minute, 2 * time.Hour
 
 // guestInit is the guest's first process. When it ends the kernel panics, and that ends qemu.
 const guestInit = `#!/bin/sh -e
@@ -40,7 +41,8 @@ for module in /modules/*; do
 	*) insmod $module ;;
 	esac
 done
-tests -e2e -in-guest -test.v -test.run 'TestInGuest/(%s)' || true
+# The tests hold the medium, which must not wait for the nodes.
+GOMAXPROCS=2 nice -n -15 tests -e2e -in-guest -test.v -test.run '%s' || true
 echo o >/proc/sysrq-trigger
 read never
 `
@@ -56,23 +58,28 @@ func TestOnLinuxWifi(t *testing.T) {
 	for _, name := range []string{"qemu-system-x86_64", "cpio", "ldd"} {
 		findProgram(t, name)
 	}
-	for _, name := range []string{"sh", "mount", "insmod", "ip", "iw", "tcpdump"} {
+	for _, name := range []string{"sh", "mount", "insmod", "ip", "iw", "nice", "ping", "tcpdump"} {
 		programs[name] = findProgram(t, name)
+	}
+	test, limit := "TestInGuest", guestTime
+	if *peers {
+		test, limit = "TestPeersInGuest", peersTime
+		programs["batctl"], programs["babeld"] = findProgram(t, "batctl"), findProgram(t, "babeld")
 	}
 	programs["awdog-node"] = buildRouter(t, runtime.GOARCH)
 
-	ctx, cancel := context.WithTimeout(t.Context(), guestTime)
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	defer cancel()
 	// With icount the guest's clock counts instructions and skips idle time, so a busy host changes nothing in it.
 	qemu := exec.CommandContext(ctx, "qemu-system-x86_64", "-accel", "tcg", "-nic", "none", "-icount", "shift=0,sleep=off",
 		"-cpu", "max", "-m", "1024", "-nodefaults", "-display", "none", "-serial", "stdio", "-no-reboot",
-		"-kernel", filepath.Join(*kernelDir, "vmlinuz"), "-initrd", packGuest(t, programs),
+		"-kernel", filepath.Join(*kernelDir, "vmlinuz"), "-initrd", packGuest(t, programs, test+"/"+*guestTests),
 		"-append", "console=ttyS0 loglevel=3 panic=-1 panic_on_warn=1 mitigations=off cryptomgr.notests init_on_alloc=0")
 	var console bytes.Buffer
 	qemu.Stdout, qemu.Stderr = io.MultiWriter(&console, t.Output()), t.Output()
 	qemu.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	check(t, qemu.Run())
-	if !bytes.Contains(console.Bytes(), []byte("--- PASS: TestInGuest (")) {
+	if !bytes.Contains(console.Bytes(), []byte("--- PASS: "+test+" (")) {
 		t.Error("the tests in the guest did not pass")
 	}
 }
@@ -87,11 +94,11 @@ func findProgram(t *testing.T, name string) string {
 	return ""
 }
 
-// packGuest returns the path of an initramfs with these programs, by their names there.
-func packGuest(t *testing.T, programs map[string]string) string {
+// packGuest returns the path of an initramfs with these programs, by their names there, which runs the tests that match.
+func packGuest(t *testing.T, programs map[string]string, tests string) string {
 	dir := t.TempDir()
 	root := filepath.Join(dir, "root")
-	for _, empty := range []string{"proc", "sys", "etc", "dev", "tmp", "run", "var/run"} {
+	for _, empty := range []string{"proc", "sys", "etc", "dev", "tmp", "run", "var/run", "var/lib"} {
 		check(t, os.MkdirAll(filepath.Join(root, empty), 0o755))
 	}
 	add := func(from, to string) {
@@ -110,7 +117,7 @@ func packGuest(t *testing.T, programs map[string]string) string {
 	add("../../../docs/deploy.md", guestManual)
 	check(t, os.WriteFile(filepath.Join(root, "etc/passwd"), []byte("root::0:0::/:\n"), 0o644)) // tcpdump looks its user up
 	check(t, os.CopyFS(filepath.Join(root, "modules"), os.DirFS(filepath.Join(*kernelDir, "modules"))))
-	check(t, os.WriteFile(filepath.Join(root, "init"), fmt.Appendf(nil, guestInit, len(radios), *guestTests), 0o755))
+	check(t, os.WriteFile(filepath.Join(root, "init"), fmt.Appendf(nil, guestInit, len(radios), tests), 0o755))
 	pack := exec.Command("sh", "-c", "find . | cpio --create --format newc --owner 0:0 --quiet >../initramfs")
 	pack.Dir, pack.Stderr = root, t.Output()
 	check(t, pack.Run())

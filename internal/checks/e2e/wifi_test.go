@@ -4,38 +4,27 @@ package e2e
 
 import (
 	"encoding/json"
-	"fmt"
-	"os"
-	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"example.com/awdog"
-	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/checks/wifitest"
 )
 
-const (
-	guestManual = "/deploy.md"
-	// wifiLinks has a short way from a to d, and a long one around b.
-	wifiLinks = "a,b,1 b,d,1 a,c,1 c,e,1 e,d,1"
-
-	monitorMode, adHocMode, meshMode = "Monitor mode", "Ad hoc mode", "802.11s mode" // the manual's headings
-)
-
-// radios are the nodes that have the guest's cards, from phy0 on.
-var radios = []string{"a", "b", "c", "d", "e"}
+// wifiLinks has a short way from a to d, and a long one around b. At this signal, a link loses
+// next to nothing at 6 Mbit/s, one frame in seven at 24, and most at 36.
+const wifiLinks = "a,b,-72 b,d,-72 a,c,-72 c,e,-72 e,d,-72"
 
 // TestInGuest runs awdog-node on cards of mac80211_hwsim. TestOnLinuxWifi starts it.
 func TestInGuest(t *testing.T) {
 	if !*inGuest {
 		t.Skip("runs only in the guest of TestOnLinuxWifi")
 	}
-	newMesh(t, wifiLinks).placeRadios()
+	placeRadios(t)
 	for _, mode := range []string{monitorMode, adHocMode, meshMode} {
-		t.Run(mode, func(t *testing.T) { newWifiMesh(t, mode).fileAndDrill() })
+		t.Run(mode, func(t *testing.T) { newWifiMesh(t, wifiLinks, mode).fileAndDrill() })
 	}
 	t.Run("bit rates", testBitRates)
 	t.Run("own frames", testOwnFramesCountOnce)
@@ -43,72 +32,11 @@ func TestInGuest(t *testing.T) {
 	t.Run("forwarding", testForwarding)
 }
 
-// placeRadios moves each card into its node's namespace. Cards hear each other if their masks share a bit, so each link gets one.
-func (m *mesh) placeRadios() {
-	links, err := topology.Load(m.path("links.csv"))
-	check(m, err)
-	masks := make(map[string]uint64)
-	for i, link := range links.Links {
-		masks[links.Names[link.From]] |= 1 << i
-		masks[links.Names[link.To]] |= 1 << i
-	}
-	for i, node := range radios {
-		check(m, os.WriteFile(fmt.Sprintf("/sys/kernel/debug/ieee80211/phy%d/hwsim/group", i), fmt.Append(nil, masks[node]), 0))
-		names := []string{"SPACE", namespace(node), "#", fmt.Sprint(i)}
-		m.system("ip netns add SPACE", names...)
-		m.system("iw dev wlan# del", names...)
-		m.system("iw phy phy# set netns name SPACE", names...)
-	}
-}
-
-// recipe returns the commands, and the lines for a node's file, that the manual has under a heading.
-func (m *mesh) recipe(heading string) (commands, settings string) {
-	manual, err := os.ReadFile(guestManual)
-	check(m, err)
-	found := regexp.MustCompile("### " + regexp.QuoteMeta(heading) + "\n[^#]*?```sh\n([^`]+)```\n```yaml\n([^`]+)```").FindSubmatch(manual)
-	if found == nil {
-		m.Fatalf("the manual has no commands under %q", heading)
-	}
-	return string(found[1]), string(found[2])
-}
-
-// shell runs commands in a node's namespace, with N set as the manual asks.
-func (m *mesh) shell(node, commands string) string {
-	m.Helper()
-	script := fmt.Sprintf("N=%d\n%s", slices.Index(radios, node)+1, commands)
-	text, err := m.command(m.Context(), append(m.wrap(node), "sh", "-ec", script)...).CombinedOutput()
-	if err != nil {
-		m.Fatalf("at %s: %s: %v\n%s", node, commands, err, text)
-	}
-	return string(text)
-}
-
-// addInterface gives a node wlan0 as it is after a boot.
-func (m *mesh) addInterface(node string) {
-	m.shell(node, "iw phy phy$((N - 1)) interface add wlan0 type managed")
-}
-
-// newWifiMesh sets up all cards as the manual says, and starts no node.
-func newWifiMesh(t *testing.T, mode string) *mesh {
-	m := newMesh(t, wifiLinks).using("awdog-node")
-	m.wrap = func(node string) []string { return []string{"ip", "netns", "exec", namespace(node)} }
-	commands, settings := m.recipe(mode)
-	for _, node := range radios {
-		m.addInterface(node)
-		m.shell(node, commands)
-		m.relink(node, settings)
-		t.Cleanup(func() {
-			check(t, exec.Command("ip", "netns", "exec", namespace(node), "iw", "dev", "wlan0", "del").Run())
-		})
-	}
-	return m
-}
-
-func (m *mesh) fileAndDrill() {
+func (m *wifiMesh) fileAndDrill() {
 	m.start("a b c d e")
 	m.awaitLinks()
 	m.deliver("clean", 100_000)
-	for _, node := range radios {
+	for _, node := range m.nodes {
 		if status := m.status(node); len(status.Neighbours) != 2 || len(status.Faults)+len(status.Warnings)+len(status.Convicted) > 0 {
 			m.Errorf("%s has the neighbours %+v, the faults %q, the warnings %q and the verdicts %+v", node, status.Neighbours, status.Faults, status.Warnings, status.Convicted)
 		}
@@ -129,32 +57,36 @@ func (m *mesh) fileAndDrill() {
 }
 
 // awaitLinks waits until a knows both directions of each link as good, so that it takes the short way.
-func (m *mesh) awaitLinks() {
+func (m *wifiMesh) awaitLinks() {
 	m.eventually("a knows the links", func() bool {
 		time.Sleep(time.Second) // Each status costs the guest much.
 		good := slices.DeleteFunc(m.status("a").Links, func(link awdog.MeshLink) bool { return link.Quality < 0.8 })
-		return len(good) == 2*len(strings.Fields(wifiLinks))
+		return len(good) == 2*len(m.links)
 	})
 }
 
-// testBitRates asks tcpdump, at a neighbour, at which rate the frames came.
+// testBitRates sees at which rates the kernel hands a node's full frames to the driver.
 func testBitRates(t *testing.T) {
-	m := newWifiMesh(t, monitorMode)
-	for setting, want := range map[string]string{"": " 6.0 Mb/s", "bitrate: 11Mbit/s": " 11.0 Mb/s", "bitrate: 54Mbit/s": " 54.0 Mb/s", "bitrate: mcs3": " MCS 3 "} {
-		m.configure("a", setting)
+	m := newWifiMesh(t, wifiLinks, monitorMode)
+	medium.Arrange(wifitest.Setup{IsData: func(frame []byte) bool { return len(frame) > awdog.MaxFrame }})
+	for _, rate := range []string{"11Mbit/s", "54Mbit/s", "mcs3"} {
+		m.configure("a", "bitrate: "+rate)
+		medium.Count()
 		m.start("a")
-		if heard := m.shell("b", "tcpdump -Z root -n -e -q -c 1 -i wlan0"); !strings.Contains(heard, want) {
-			t.Errorf("with %q, want%s:\n%s", setting, want, heard)
-		}
+		time.Sleep(2 * time.Second)
 		m.stop("a")
-		m.edit(file("a"), setting, "")
+		time.Sleep(time.Second)
+		if rates := medium.Count().Rates; len(rates) != 1 || rates[rate] == 0 {
+			t.Errorf("with a bitrate of %s, frames leave at %v", rate, rates)
+		}
+		m.edit(file("a"), "bitrate: "+rate, "")
 	}
 }
 
 // testOwnFramesCountOnce captures at the only sender, and at a neighbour.
 func testOwnFramesCountOnce(t *testing.T) {
-	m := newWifiMesh(t, monitorMode)
-	for _, node := range []string{"a", "b"} {
+	m := newWifiMesh(t, "a,b,-40", monitorMode)
+	for _, node := range m.nodes {
 		m.spawn("tcpdump-"+node, append(m.wrap(node), "tcpdump", "-Z", "root", "--immediate-mode", "-i", "wlan0", "-w", node+".pcap")...)
 		m.eventually("tcpdump listens", func() bool { return m.logged("tcpdump-"+node, "listening on") })
 	}
@@ -177,7 +109,7 @@ func testOwnFramesCountOnce(t *testing.T) {
 
 // testAnUnfitCard follows one running node through a channel that is closed to it, and a replugged card.
 func testAnUnfitCard(t *testing.T) {
-	m := newWifiMesh(t, monitorMode)
+	m := newWifiMesh(t, wifiLinks, monitorMode)
 	m.start("a b")
 	m.wantDiagnosis("a", 0, "ok +injection +the driver took 3 frames for 6Mbit/s, and reported 3 as sent")
 	// The kernel has been told no country, so it may only listen at 5 GHz.
@@ -195,7 +127,7 @@ func testAnUnfitCard(t *testing.T) {
 }
 
 func testForwarding(t *testing.T) {
-	m := newWifiMesh(t, meshMode)
+	m := newWifiMesh(t, wifiLinks, meshMode)
 	m.shell("a", "iw dev wlan0 set mesh_param mesh_fwding=1")
 	m.start("a b")
 	m.wantNamed("a", "warning", "wlan0 forwards frames by 802.11s")
