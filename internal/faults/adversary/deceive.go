@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/awdog/internal/coding/rlnc"
@@ -68,8 +69,8 @@ func slander(n *Node, _ float64) tactic {
 func (n *Node) forgeProof(d *frame.Data) *frame.Proof {
 	bare := frame.Data{Header: d.Header}
 	input := n.recall()
-	if len(d.Inputs) > 0 && n.frames[d.Inputs[0].Frame] != nil {
-		input = n.frames[d.Inputs[0].Frame]
+	if len(d.Inputs) > 0 {
+		input = cmp.Or(n.cited(&d.Header, 0), input)
 	}
 	resigned := n.altered(input)
 	n.format.Commit(resigned, nil)
@@ -94,7 +95,7 @@ func spoof(n *Node, _ float64) tactic {
 		overhear: func(control *frame.Control) {
 			if part, ok := control.Message.(*frame.Part); ok {
 				receipt := &frame.Receipt{Parts: []frame.PartID{{Origin: control.Signer, Serial: part.Serial}}}
-				unanswered = frame.NewControl(as(part.Tree[n.random.IntN(len(part.Tree))].Node), receipt)
+				unanswered = n.format.NewControl(as(part.Tree[n.random.IntN(len(part.Tree))].Node), receipt)
 			}
 		},
 		hear: func(d *frame.Data) {
@@ -107,12 +108,12 @@ func spoof(n *Node, _ float64) tactic {
 				n.injectData(forged)
 			case 1:
 				if len(neighbours) > 0 {
-					n.injectControl(frame.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round)))
+					n.injectControl(n.format.NewControl(as(neighbours[n.random.IntN(len(neighbours))].To), everything(d.Round)))
 				}
 			case 2:
 				report := &frame.Ack{Round: d.Round, Done: true}
 				for _, flow := range n.gang.Flows {
-					n.injectControl(frame.NewControl(as(flow.Receivers[0]), n.format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0]))
+					n.injectControl(n.format.NewControl(as(flow.Receivers[0]), n.format.Split(report, frame.Tree{{Node: d.Sender}}, 1<<40)[0]))
 				}
 			default:
 				if unanswered != nil {
@@ -122,7 +123,7 @@ func spoof(n *Node, _ float64) tactic {
 		},
 		pass: func(control *frame.Control) bool {
 			if status, ok := control.Message.(*frame.Status); ok && !n.owns(status.Flow) {
-				*control = *frame.NewControl(n.identity, everything(status.Round))
+				*control = *n.format.NewControl(n.identity, everything(status.Round))
 			}
 			return true
 		},
@@ -141,7 +142,7 @@ func boast(n *Node, _ float64) tactic {
 		for _, h := range advert.Heard {
 			claimed = append(claimed, h.From)
 		}
-		for node := frame.NodeID(0); len(claimed) < frame.MaxMembers; node++ {
+		for node := frame.NodeID(0); len(claimed) < n.format.ListRoom(4, frame.MaxMembers); node++ {
 			if !slices.Contains(claimed, node) {
 				claimed = append(claimed, node)
 			}
@@ -151,7 +152,7 @@ func boast(n *Node, _ float64) tactic {
 		for _, node := range claimed {
 			advert.Heard = append(advert.Heard, frame.Hearing{From: node, Whole: 255, Headers: 255})
 		}
-		*control = *frame.NewControl(n.identity, advert)
+		*control = *n.format.NewControl(n.identity, advert)
 		return true
 	}}
 }

@@ -59,6 +59,8 @@ func (l *lead) dueAt(lane int) time.Duration {
 		return c.waitFrom + l.deadline(lane, forward.GenerationSize)
 	case !p.HasPlan:
 		return c.waitFrom + l.deadline(lane, 0)
+	case s.awaitsPatiently(lane):
+		return c.waitFrom + ackDelay + l.deadline(lane, 0)
 	case s.inFlight(lane) > 0 || s.closed && p.Confirmed >= s.end():
 		return c.waitFrom + l.deadline(lane, s.packets(p.Confirmed))
 	}
@@ -92,9 +94,13 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 		// The reader or the source sets the pace, and not the route.
 		c.lateness = 0
 	}
-	if advanced > 0 && !ack.Busy {
-		l.checkPace(lane, ack.Generation, advanced, took)
+	if advanced == 0 || ack.Busy {
+		return
 	}
+	if s.wasPatient(ack.Generation - advanced) {
+		took = max(took-ackDelay, 0)
+	}
+	l.checkPace(lane, ack.Generation, advanced, took)
 }
 
 // noteBusy waits for a receiver whose reader is slow. Where others share the flow it does so only
@@ -111,7 +117,7 @@ func (l *lead) noteBusy(lane int) {
 // checkPace holds the time that some generations took against the forecast.
 func (l *lead) checkPace(lane int, confirmed, advanced uint32, took time.Duration) {
 	c, s := &l.courses[lane], l.flow.source
-	packets, inFlight := s.packets(confirmed-1), s.inFlight(lane)+int(min(advanced, forward.Window))
+	packets, inFlight := s.packets(confirmed-1), s.inFlight(lane)+int(min(advanced, l.node.Format.Window()))
 	allowed := time.Duration(paceMargin * l.load(lane) * float64(advanced) * float64(c.forecast.interval(packets, inFlight)))
 	c.lateness = max(c.lateness+took-allowed, 0)
 	if c.lateness == 0 {

@@ -1,12 +1,14 @@
 package frame_test
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"example.com/awdog/internal/coding/gf"
+	"example.com/awdog/internal/coding/kernel"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -14,11 +16,13 @@ func TestAFingerprintIsTenShiftedDotProductsAndLinear(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(0, frame.Size).Draw(t, "size")
 		x, y := randomBytes(rapid.Byte().Draw(t, "x"), size), randomBytes(rapid.Byte().Draw(t, "y"), size)
-		key, c := frame.NewKey(frame.Digest{rapid.Byte().Draw(t, "key")}, size), rapid.Byte().Draw(t, "c")
+		seed := rapid.Byte().Draw(t, "key")
+		key, c := frame.NewKey(frame.Digest{seed}, size), rapid.Byte().Draw(t, "c")
+		stream := kernel.KeyStream(nil, &[16]byte{seed}, size+kernel.Window)
 		var want frame.Fingerprint
 		for shift := range want {
 			for i := range x {
-				want[shift] ^= gf.Mul(x[i], key[i+shift])
+				want[shift] ^= gf.Mul(x[i], stream[i+shift])
 			}
 		}
 		if got := key.Fingerprint(x); got != want {
@@ -62,7 +66,7 @@ func TestTheKeyDependsOnAllButTheFingerprints(t *testing.T) {
 	} {
 		d := mixed(format(t, frame.Options{}))
 		key, id := d.Key(64), d.ID()
-		if c.change(&d.Header); slices.Equal(key, d.Key(64)) != c.same || d.ID() == id || d.Authentic(roster) {
+		if c.change(&d.Header); reflect.DeepEqual(key, d.Key(64)) != c.same || d.ID() == id || d.Authentic(roster) {
 			t.Errorf("after a change to the %s", name)
 		}
 	}

@@ -87,14 +87,14 @@ type Station struct {
 	flows  *flow.Table
 	watch  *watch.Watch
 
-	heard     frame.Heard   // room for the frame in hand
-	sendAt    time.Duration // when the rate allows the next frame
-	noticeRun int           // frames of the courier since the flows had a turn
+	heard     frame.Heard // room for the frame in hand
+	pacer     pacer
+	noticeRun int // frames of the courier since the flows had a turn
 	upkeepAt  time.Duration
 	fadeAt    time.Duration
 	renumbers reliable.Allowance
 
-	unreadable int // frames, for Trouble
+	unreadable unreadable // for Trouble
 
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
@@ -107,7 +107,7 @@ func New(config Config) (*Station, error) {
 		return nil, fmt.Errorf("check rate %v is not from 0 to 1", config.CheckRate)
 	}
 	config.Grace = cmp.Or(config.Grace, DefaultGrace(config.Rate))
-	slot := AirTime(frame.Size, config.Rate)
+	slot := AirTime(config.Format.Size(), config.Rate)
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
 		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),
@@ -125,6 +125,7 @@ func New(config Config) (*Station, error) {
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
 		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
+		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
 	})
 	s.watch.Checked = config.Checked
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
