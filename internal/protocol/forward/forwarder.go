@@ -77,6 +77,7 @@ type Role struct {
 	Index int // of the lane
 
 	peers    []frame.NodeID // before and after this node, on the lane's best paths
+	parents  []frame.NodeID // that count on this node to get their frames
 	children []child
 	heard    float64   // the chance that some child gets a frame
 	carries  frame.Set // the sources whose packets should pass here
@@ -123,7 +124,11 @@ func (f *Forwarder) newRole(index int) *Role {
 	self, sources := f.node.Self(), f.Plan.Flow.Sources
 	r := &Role{Lane: f.Lanes[index], Index: index}
 	for _, link := range f.node.Graph.From(self) {
-		if r.Lane.Feeds(self, link.To) {
+		if f.countsOn(r.Lane, link.To, self) {
+			r.parents = append(r.parents, link.To)
+		}
+		if f.countsOn(r.Lane, self, link.To) {
+			link.Data = f.node.Graph.Overheard(self, r.Lane.Next(self), link.To)
 			r.children = append(r.children, child{link, f.node.Graph.Exchanges(self, link.To)})
 			r.heard += float64((1 - r.heard) * link.Data)
 		}
@@ -143,6 +148,11 @@ func (f *Forwarder) newRole(index int) *Role {
 		r.carries = 1<<len(sources) - 1
 	}
 	return r
+}
+
+// countsOn reports whether a child can get a parent's frames, as those are sent to the next hop.
+func (f *Forwarder) countsOn(lane route.Lane, parent, child frame.NodeID) bool {
+	return lane.Feeds(parent, child) && !f.node.Graph.Hidden(parent, lane.Next(parent), child)
 }
 
 // Round names a generation under the current plan.

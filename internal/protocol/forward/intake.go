@@ -110,7 +110,12 @@ func (f *Forwarder) yieldTo(heard *frame.Header) {
 	for _, r := range f.Roles {
 		hidden := r.Lane.Next(sender)
 		if r.Lane.Covers(sender, self) && hidden != r.Lane.Receiver && f.node.Graph.Link(hidden, self).Control == 0 {
-			f.node.Yield(heard, min(1/f.node.Graph.Link(hidden, r.Lane.Next(hidden)).Data, mostSends))
+			hop := f.node.Graph.Link(hidden, r.Lane.Next(hidden))
+			slots := min(1/hop.Data, mostSends)
+			if hop.Air > 0 && hop.Air < f.node.ChannelSlot {
+				slots *= float64(hop.Air) / float64(f.node.ChannelSlot)
+			}
+			f.node.Yield(heard, slots)
 			return
 		}
 	}

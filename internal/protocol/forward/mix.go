@@ -37,6 +37,7 @@ func (f *Forwarder) Transmit() ([]byte, frame.Class) {
 func (g *Generation) mix(bursting []*sender) []byte {
 	slices.SortStableFunc(bursting, func(a, b *sender) int { return cmp.Compare(b.burst, a.burst) })
 	for _, s := range bursting {
+		s.address()
 		// All was sent once. The rest of the burst makes up for losses.
 		if s.planned.Rank() >= s.reach.Rank() {
 			s.planned = s.acknowledged.Vectors()
@@ -54,6 +55,7 @@ func (g *Generation) mix(bursting []*sender) []byte {
 	cited := make([]frame.Packet, len(data.Inputs), frame.MaxInputs)
 	for i := range cited {
 		cited[i] = chosen[i].packet
+		g.node.Audience.Watchers = append(g.node.Audience.Watchers, data.Inputs[i].Sender)
 	}
 	for _, in := range chosen {
 		in.uses++

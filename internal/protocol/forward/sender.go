@@ -167,7 +167,7 @@ func (s *sender) grew() {
 func (s *sender) hearParent(parent frame.NodeID, poll bool) {
 	for i, c := range s.role.children {
 		if s.role.Lane.Feeds(parent, c.link.To) {
-			s.children[i].unreported += s.node.Graph.Link(parent, c.link.To).Data
+			s.children[i].unreported += s.node.Graph.Overheard(parent, s.role.Lane.Next(parent), c.link.To)
 		}
 	}
 	if poll {
@@ -221,9 +221,20 @@ func (s *sender) advance() *frame.Poll {
 	for _, i := range children[:min(len(children), s.node.Format.ListRoom(2, frame.MaxMembers))] {
 		poll.Children = append(poll.Children, s.role.children[i].link.To)
 		s.children[i].polls++
+		s.node.Audience.Unanswered = s.node.Audience.Unanswered || s.children[i].polls > 1
 	}
+	s.node.Audience.Add(poll.Children...)
 	s.answerBy = s.node.Now + s.replyTime()
 	return poll
+}
+
+// address adds the next hop to the audience of a mix. Other children get what they can.
+func (s *sender) address() {
+	// More should have arrived than were needed, and there is no word of any.
+	const slack = 4
+	audience := &s.node.Audience
+	audience.Add(s.role.Lane.Next(s.node.Self()))
+	audience.Unanswered = audience.Unanswered || s.unacknowledged > float64(s.need())+slack
 }
 
 // firstNew returns the place of the first input that the burst has not covered yet, or -1.

@@ -81,6 +81,8 @@ func (f *Forwarder) DueStatus() *frame.Status {
 			if s.status().Equal(held) {
 				status.Lanes.Add(s.role.Index)
 				s.statusDue = false
+				f.node.Audience.Add(s.role.parents...)
+				f.node.Audience.Unanswered = f.node.Audience.Unanswered || s.repeats > 1
 			}
 		}
 		f.node.Format.Fit(status)

@@ -117,7 +117,8 @@ func (f *Format) controlLayout(c *codec, control *Control) {
 	}
 	control.layout(c)
 	_, isHello := control.Message.(*Hello)
-	c.require(!isHello)
+	advert, isAdvert := control.Message.(*Advert)
+	c.require(!isHello && (!isAdvert || !advert.Timed))
 }
 
 // compactLayout has the version in its kind, and names the sender only of what can be passed on.
@@ -136,7 +137,7 @@ func (f *Control) compactLayout(c *codec) {
 		f.Message.layout(c)
 	}
 	c.bytes(f.Signature[:])
-	if k == kindPart || k == kindAdvert {
+	if k == kindPart || k == kindAdvert || k == kindTimedAdvert {
 		c.node(&f.Via)
 	}
 }
@@ -189,6 +190,8 @@ func newMessage(k kind) Message {
 		return new(Rumour)
 	case kindAdvert:
 		return new(Advert)
+	case kindTimedAdvert:
+		return &Advert{Timed: true}
 	case kindHello:
 		return new(Hello)
 	case kindPart:

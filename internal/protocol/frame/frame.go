@@ -76,6 +76,7 @@ const (
 	kindHello
 	// kindBurst is kept free for a mix that shares its signature with others.
 	_
+	kindTimedAdvert
 )
 
 const (

@@ -3,6 +3,9 @@ package frame
 // MaxRoundTrips is the most that one hello has. More would only make an idle node louder.
 const MaxRoundTrips = 4
 
+// MaxSightings is the most that one hello has.
+const MaxSightings = 8
+
 // Hello is how a node of version 2 lets its neighbours measure their links from it.
 type Hello struct {
 	Start, Count uint32 // the signer's starts, and its hellos since
@@ -10,6 +13,15 @@ type Hello struct {
 	Adverts      uint32 // a checksum of which adverts it has, so that neighbours repeat them only if theirs differs
 	Format       Checksum
 	RoundTrips   []RoundTrip
+	Sightings    []Sighting
+}
+
+// Sighting says which of a neighbour's latest samples arrived. That neighbour knows how it sent each.
+type Sighting struct {
+	Of           NodeID
+	Newest       uint32 // the number of the last that did
+	Seen         uint32 // bit i is for the number Newest-i
+	Microseconds uint16 // from one sample to the next, in the train of the newest; 0 if only one arrived
 }
 
 // RoundTrip names a neighbour's newest hello, and says how long ago it was heard. That
@@ -32,5 +44,11 @@ func (h *Hello) layout(c *codec) {
 		c.node(&r.To)
 		number(c, &r.Count, 4)
 		number(c, &r.Microseconds, 4)
+	})
+	list(c, &h.Sightings, MaxSightings, func(s *Sighting) {
+		c.node(&s.Of)
+		number(c, &s.Newest, 4)
+		number(c, &s.Seen, 4)
+		number(c, &s.Microseconds, 2)
 	})
 }

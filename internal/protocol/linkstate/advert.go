@@ -103,7 +103,7 @@ func (t *Table) review(now time.Duration) {
 	heard := t.hearings(now)
 	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
 		t.issued++
-		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
+		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard, Timed: t.Bearers.Timed()}
 		t.store(now, t.Format.NewControl(t.Identity, advert), advert)
 	}
 	if t.Format.Version2() && !t.outOfStep {
@@ -142,7 +142,7 @@ func alike(a, b frame.Hearing) bool {
 		// A link that looks worse than it is costs air, most of all near perfect and near useless.
 		return high-low < drift && high <= 2*low+2 && (high < 255 || low > 255-drift/4)
 	}
-	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers)
+	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers) && alikePassages(a.Passage, b.Passage)
 }
 
 func (t *Table) store(now time.Duration, control *frame.Control, advert *frame.Advert) {
@@ -237,10 +237,21 @@ func (t *Table) linksFrom(node frame.NodeID) (links []route.Link) {
 		far := t.heardBy(neighbour.From)
 		i, listed := slices.BinarySearchFunc(far, node, func(h frame.Hearing, node frame.NodeID) int { return cmp.Compare(h.From, node) })
 		if listed && neighbour.From != node {
-			links = append(links, route.Link{To: neighbour.From, Data: toShare(far[i].Whole), Control: toShare(max(far[i].Headers, far[i].Whole))})
+			links = append(links, join(neighbour, far[i]))
 		}
 	}
 	return links
+}
+
+// join makes a link of what its two ends say. The sender can only lower the share that the far end measured.
+func join(near, far frame.Hearing) route.Link {
+	link := route.Link{To: near.From, Data: toShare(far.Whole), Control: toShare(max(far.Headers, far.Whole))}
+	if near.Passage.Microseconds > 0 {
+		link.Data, link.Medium = min(link.Data, toShare(near.Passage.Share)), near.Passage.Link
+	}
+	// A node with only a cable does not time it, and the way back will do.
+	link.Air = time.Duration(cmp.Or(near.Passage.Microseconds, far.Passage.Microseconds)) * time.Microsecond
+	return link
 }
 
 func (t *Table) noteMissing(links, from []route.Link, kind ChangeKind) {

@@ -68,6 +68,7 @@ func (t *Table) count(now time.Duration, sender frame.NodeID, number version, wh
 	if m == nil || number.start > m.newest.start || t.silent(now, m) {
 		m = &meter{newest: version{number.start, number.count - 1}, heardAt: now}
 		t.meters[sender] = m
+		t.Bearers.Meet(sender)
 		t.eager, t.beaconAt = t.eagerCount(), min(t.beaconAt, now+t.eagerInterval(now))
 		t.brief()
 	}
@@ -102,10 +103,16 @@ func (t *Table) hearings(now time.Duration) []frame.Hearing {
 	for _, node := range slices.Sorted(maps.Keys(t.meters)) {
 		if m := t.meters[node]; !t.silent(now, m) {
 			whole, headers := m.hearing()
-			heard = append(heard, frame.Hearing{From: node, Whole: toByte(whole), Headers: toByte(headers)})
+			heard = append(heard, frame.Hearing{From: node, Whole: toByte(whole), Headers: toByte(headers), Passage: t.Bearers.Passage(node)})
+		} else {
+			t.Bearers.Forget(node)
 		}
 	}
-	if most := t.Format.ListRoom(4, frame.MaxMembers); len(heard) > most {
+	size := 4
+	if t.Bearers.Timed() {
+		size = 8
+	}
+	if most := t.Format.ListRoom(size, frame.MaxMembers); len(heard) > most {
 		slices.SortStableFunc(heard, func(a, b frame.Hearing) int { return cmp.Compare(b.Whole, a.Whole) })
 		heard = heard[:most]
 		slices.SortFunc(heard, func(a, b frame.Hearing) int { return cmp.Compare(a.From, b.From) })

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -22,40 +23,45 @@ const shortestSlot = 400 * time.Microsecond
 
 // greeter is what a node of version 2 has beyond its beacons.
 type greeter struct {
-	probes   uint32 // sent so far
-	probedAt uint32 // the hello that the last one followed
-	follower []byte // the probe that goes next
+	probes    uint32             // sent so far
+	probedAt  uint32             // the hello that the last one followed
+	followers [][]byte           // the probe or the samples that go next
+	sampleBy  []bearer.Departure // nil unless they are samples
 }
 
 func (t *Table) hello(now time.Duration) []byte {
 	roundTrips := t.roundTrips(now)
 	hello := &frame.Hello{
 		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum, Format: t.Format.Checksum(),
-		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
+		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)], Sightings: t.sightings(now),
 	}
+	t.sampleBy = nil
 	if since := t.sent - t.probedAt; since >= probeSpacing || t.eager > 0 && (since >= eagerSpacing || t.probes == 0 && t.sent > 2) {
 		t.probes, t.probedAt = t.probes+1, t.sent
 		// It is signed now, so that no work stretches the gap.
 		packet := make(frame.Packet, t.Format.PacketSize())
 		binary.BigEndian.PutUint32(packet, t.sent)
-		t.follower = t.probe(t.probes, packet)
+		t.followers = append(t.followers, t.probe(t.probes, packet))
+	} else {
+		t.queueSamples(now)
 	}
 	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))
 }
 
-// TakeHello counts a hello.
-func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.Hello) {
+// TakeHello counts a hello, and reports whether it is its signer's newest. That may come once on each link.
+func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.Hello) (newest bool) {
 	control, number := heard.Control, version{hello.Start, hello.Count}
 	if control.Signer == t.Identity.ID {
 		t.noteOwnID(control.Authentic)
-		return
+		return false
 	}
 	if !t.isNews(now, control.Signer, number) {
-		return
+		m := t.meters[control.Signer]
+		return number == m.newest && control.Signature == m.signature
 	}
 	if !control.Authentic(t.Roster) {
 		t.noteStranger(control.Signer)
-		return
+		return false
 	}
 	// No data would cross such a link.
 	if hello.Format != t.Format.Checksum() {
@@ -65,9 +71,12 @@ func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.He
 	m := t.count(now, control.Signer, number, heard.Undamaged())
 	m.expectProbes(hello.Probes)
 	t.timeRoundTrip(now, m, hello.RoundTrips)
+	t.takeSightings(now, control.Signer, m, hello.Sightings)
+	m.signature = control.Signature
 	// One that differs only once has an advert on its way.
 	differs := hello.Adverts != t.checksum
 	t.outOfStep, m.differed = t.outOfStep || differs && m.differed, differs
+	return true
 }
 
 // takeFollower counts a probe of version 2.
@@ -77,12 +86,16 @@ func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
 	if m == nil || header.Epoch != m.newest.start {
 		return
 	}
-	// A replayed probe must not make a link look better.
-	if header.Generation <= m.probes.counted {
+	packet, whole := probe.Packet(nil)
+	if !whole {
 		return
 	}
-	packet, whole := probe.Packet(nil)
-	if !whole || !header.Authentic(t.Roster) {
+	if binary.BigEndian.Uint32(packet) == 0 {
+		t.takeSample(now, m, header)
+		return
+	}
+	// A replayed probe must not make a link look better.
+	if header.Generation <= m.probes.counted || !header.Authentic(t.Roster) {
 		return
 	}
 	m.expectProbes(header.Generation)

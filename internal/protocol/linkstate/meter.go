@@ -3,6 +3,8 @@ package linkstate
 import (
 	"math"
 	"time"
+
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const (
@@ -33,10 +35,12 @@ type meter struct {
 	roundTrip time.Duration
 
 	// These are for version 2.
-	aliveAt  time.Duration
-	probes   probeTally
-	gaps     gaps
-	differed bool // its last hello had another checksum of adverts than this node
+	aliveAt   time.Duration
+	probes    probeTally
+	gaps      gaps
+	samples   sightings
+	signature frame.Signature // of its newest hello
+	differed  bool            // its last hello had another checksum of adverts than this node
 }
 
 // probeTally weighs a neighbour's recent probes against its hellos.

@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
 )
@@ -59,6 +60,8 @@ type Table struct {
 	Config
 	// Graph is kept up to date in place, so that others can share it.
 	Graph route.Graph
+	// Bearers is told what the neighbours say of this node's samples.
+	Bearers *bearer.Set
 
 	interval                time.Duration
 	random                  *rand.Rand
@@ -77,6 +80,7 @@ func New(config Config) *Table {
 	t := &Table{
 		Config:   config,
 		Graph:    make(route.Graph, cmp.Or(config.Nodes, frame.MaxNodes)),
+		Bearers:  bearer.NewSet(config.Format.Size()),
 		interval: max(minInterval, intervalSlots*config.Slot),
 		random:   rand.New(rand.NewChaCha8(config.Seed)),
 		beaconer: beaconer{meters: make(map[frame.NodeID]*meter)},
@@ -93,8 +97,9 @@ func New(config Config) *Table {
 
 // Transmit returns the next beacon, probe or advert to send, or nil.
 func (t *Table) Transmit(now time.Duration) ([]byte, frame.Class) {
-	if probe := t.follower; probe != nil {
-		t.follower = nil
+	if t.HasFollower() {
+		probe := t.followers[0]
+		t.followers = t.followers[1:]
 		return probe, frame.ProbeFrame
 	}
 	if now >= t.beaconAt {
@@ -109,7 +114,7 @@ func (t *Table) Transmit(now time.Duration) ([]byte, frame.Class) {
 
 // Wake returns the time from which Transmit has work.
 func (t *Table) Wake() time.Duration {
-	if t.follower != nil {
+	if t.HasFollower() {
 		return 0
 	}
 	if len(t.queue) > 0 {
@@ -119,7 +124,7 @@ func (t *Table) Wake() time.Duration {
 }
 
 // HasFollower reports whether a probe has to leave at once, on the heels of its hello.
-func (t *Table) HasFollower() bool { return t.follower != nil }
+func (t *Table) HasFollower() bool { return len(t.followers) > 0 }
 
 // SettledAt returns when the links of the latest node to appear should be known.
 func (t *Table) SettledAt() time.Duration { return t.settledAt }
@@ -145,6 +150,7 @@ func (t *Table) Changes() []Change {
 // Forget drops a node that has left the roster, or has a new key.
 func (t *Table) Forget(node frame.NodeID) {
 	delete(t.meters, node)
+	t.Bearers.Forget(node)
 	t.withdraw(node)
 }
 

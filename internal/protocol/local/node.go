@@ -50,6 +50,9 @@ type Node struct {
 	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
 	Yielding    Yielding
 
+	// Audience is who the frame being made is for. It is everybody, unless the part that makes it says more.
+	Audience route.Audience
+
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier
 	Random  *rand.Rand

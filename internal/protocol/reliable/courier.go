@@ -60,6 +60,8 @@ type Config struct {
 	Deaf func(neighbour frame.NodeID) time.Duration
 	// Passing, if set, is told of the first try of each part that has more than one hop to go.
 	Passing func(hops, bytes int)
+	// Audience, if set, is told who each frame is for.
+	Audience *route.Audience
 }
 
 // Courier is one node's share in carrying notices.
@@ -67,6 +69,7 @@ type Courier struct {
 	Config
 	waiting   []*parcel
 	owed      []frame.PartID // receipts to send
+	creditors route.Audience // of those
 	seen      map[frame.NodeID]*history
 	accounts  map[frame.NodeID]*account
 	receipted bool // the last frame was a receipt
@@ -151,6 +154,8 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	id := frame.PartID{Origin: origin, Serial: part.Serial}
 	if control.Via == parent && len(c.owed) < maxOwed && !slices.Contains(c.owed, id) {
 		c.owed = append(c.owed, id)
+		c.creditors.Add(parent)
+		c.creditors.Unanswered = c.creditors.Unanswered || !fresh
 	}
 	// A notice counts once, however often it is replayed.
 	if !fresh {
@@ -218,7 +223,10 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if c.receipted {
 		count := min(len(c.owed), c.Format.ListRoom(10, frame.MaxReceipts))
 		wire := c.Format.EncodeControl(c.Format.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
-		c.owed = slices.Delete(c.owed, 0, count)
+		c.address(c.creditors.Hearers, c.creditors.Unanswered)
+		if c.owed = slices.Delete(c.owed, 0, count); len(c.owed) == 0 {
+			c.creditors.Reset()
+		}
 		return wire
 	}
 	if next == nil {
@@ -227,6 +235,7 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if next.hops > 1 && c.Passing != nil {
 		c.Passing(next.hops, len(next.wire))
 	}
+	c.address(next.children, next.due > 0)
 	next.hops = 0
 	next.tries, next.prompt = next.tries-1, next.prompt-1
 	if next.prompt < 0 {
@@ -239,6 +248,13 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire
+}
+
+func (c *Courier) address(hearers []frame.NodeID, unanswered bool) {
+	if c.Audience != nil {
+		c.Audience.Add(hearers...)
+		c.Audience.Unanswered = unanswered
+	}
 }
 
 // precedes serves first the account that has had the least air. Then new parts go ahead of repeats, and

@@ -27,7 +27,7 @@ type Choice struct {
 // beside them whose overhearing saves more than they cost, except the unwelcome
 // ones. It reports false if some source has no path.
 func (g Graph) Choose(sources []frame.NodeID, receiver frame.NodeID, penalty Penalty, unwelcome func(frame.NodeID) bool) (Choice, bool) {
-	found := g.search(receiver, sources, func(near, far frame.NodeID) float64 { return g.ETX(far, near) + penalty(far, near) })
+	found := g.search(receiver, sources, func(near, far frame.NodeID) float64 { return g.Cost(far, near) + penalty(far, near) })
 	var choice Choice
 	chosen := []int{0}
 	for _, source := range sources {
@@ -92,7 +92,7 @@ func (g Graph) widen(found paths, chosen []int, sources []frame.NodeID, unwelcom
 	}
 }
 
-// transmissions returns the expected sends for each packet when, of the chosen
+// transmissions returns the expected cost of each packet when, of the chosen
 // nodes that hear one, the nearest to the receiver takes it on.
 func (g Graph) transmissions(found paths, chosen []int, sources []frame.NodeID) (total float64) {
 	load := make([]float64, len(chosen))
@@ -111,14 +111,15 @@ func (g Graph) transmissions(found paths, chosen []int, sources []frame.NodeID) 
 		slices.Sort(children)
 		missed, shares := 1.0, make([]float64, len(children))
 		for k, child := range children {
-			shares[k] = missed * g.Link(sender.node, found.nodes[chosen[child]].node).Data
+			shares[k] = missed * g.Overheard(sender.node, sender.parent, found.nodes[chosen[child]].node)
 			missed -= shares[k]
 		}
 		sends := load[i+1] / (1 - missed)
 		for k, child := range children {
 			load[child] += float64(sends * shares[k])
 		}
-		total += sends + statusCost + float64(noticeCost*math.Min(g.Exchanges(sender.node, sender.parent), 1/weakest))
+		feedback := float64(noticeCost * math.Min(g.Exchanges(sender.node, sender.parent), 1/weakest))
+		total += float64((sends + statusCost + feedback) * g.Link(sender.node, sender.parent).weight())
 	}
 	return total
 }

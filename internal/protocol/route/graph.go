@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/protocol/frame"
 )
@@ -18,6 +19,9 @@ type Link struct {
 	To      frame.NodeID
 	Data    float64 // the chance that a data frame arrives exactly, or can be repaired
 	Control float64 // the same for a control frame, or the header of a data frame
+
+	Air    time.Duration // of a full data frame, at the bit rate that the link bears; 0 if that is not known
+	Medium uint8         // if it is: which of the sender's links that is, or [frame.ByUnicast]
 }
 
 // Graph holds the links out of each node, sorted by To.

@@ -90,7 +90,7 @@ func (s *Station) linksWake() time.Duration {
 func (s *Station) adaptPace() {
 	s.node.ChannelSlot = s.links.ChannelSlot(s.node.Now)
 	s.pacer.slot = s.node.ChannelSlot
-	s.node.Slot = max(s.pacer.slot, AirTime(s.node.Format.Size(), s.config.Rate))
+	s.node.Slot = max(s.pacer.slot, s.links.Bearers.BasicAir(), AirTime(s.node.Format.Size(), s.config.Rate))
 	s.node.Courier.Slot = s.node.Slot
 	const burstSlots = 8
 	if s.node.Courier.BurstTime = 0; s.links.Busy(s.node.Now) {

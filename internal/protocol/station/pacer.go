@@ -1,6 +1,9 @@
 package station
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // catchUp is how much sending a late timer may make up for.
 const catchUp = 5 * time.Millisecond
@@ -25,20 +28,26 @@ func (p *pacer) airTime(bytes int) time.Duration {
 	return p.slot * time.Duration(bytes+framing) / time.Duration(p.frameSize+framing)
 }
 
-func (p *pacer) sent(now time.Duration, bytes int) {
+// sent notes a frame of the node's own, with its air time if its bearer tells that.
+func (p *pacer) sent(now time.Duration, bytes int, air time.Duration) {
 	if p.rate == 0 {
 		return
 	}
 	p.allowedAt = max(p.allowedAt, now-catchUp) + AirTime(bytes, p.rate)
-	p.drainedAt = max(p.drainedAt, now) + p.airTime(bytes)
+	p.drainedAt = max(p.drainedAt, now) + cmp.Or(air, p.airTime(bytes))
 }
 
 // heard notes a frame that has just left the air. Whatever the driver had then has had to wait.
-func (p *pacer) heard(now time.Duration, bytes int) {
-	if p.drainedAt > now-p.airTime(bytes) {
+// If its sender is quicker than the channel's basic rate, quickest is the time of that one's full frames.
+func (p *pacer) heard(now time.Duration, bytes int, quickest time.Duration) {
+	air := p.airTime(bytes)
+	if quickest > 0 && quickest < p.slot {
+		air = air * quickest / p.slot
+	}
+	if p.drainedAt > now-air {
 		// On a cable, or with two radios, nothing waits. So this never holds a node for long.
 		const mostSlots = 4
-		p.drainedAt = min(p.drainedAt+p.airTime(bytes), now+mostSlots*p.slot+catchUp)
+		p.drainedAt = min(p.drainedAt+air, now+mostSlots*p.slot+catchUp)
 	}
 }
 

@@ -11,15 +11,17 @@ import (
 func (s *Station) Receive(now time.Duration, wire []byte) {
 	s.advance(now)
 	s.flows.Reclaim()
-	s.pacer.heard(now, len(wire))
+	s.greeting = Greeting{}
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
+		s.pacer.heard(now, len(wire), 0)
 		s.noteUnreadable(wire)
 		if heard.Class == frame.DataFrame && errors.Is(err, frame.ErrGarbled) && s.listens() {
 			s.watch.Garbled()
 		}
 		return
 	}
+	s.pacer.heard(now, len(wire), s.quickestAir(heard.Transmitter()))
 	s.node.Courier.Heard(heard.Transmitter())
 	switch heard.Class {
 	case frame.DataFrame:
@@ -91,8 +93,8 @@ func (s *Station) takeControl(heard *frame.Heard) {
 			f.Forwarder.TakeStatus(control, message)
 		}
 	case *frame.Hello:
-		if s.links != nil {
-			s.links.TakeHello(s.node.Now, heard, message)
+		if s.links != nil && s.links.TakeHello(s.node.Now, heard, message) {
+			s.greeting = Greeting{control.Signer, message.Count}
 		}
 	case *frame.Advert:
 		s.takeAdvert(control, message)

@@ -17,6 +17,7 @@ import (
 	"io"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/flow"
 	"example.com/awdog/internal/protocol/frame"
@@ -87,12 +88,14 @@ type Station struct {
 	flows  *flow.Table
 	watch  *watch.Watch
 
-	heard     frame.Heard // room for the frame in hand
-	pacer     pacer
-	noticeRun int // frames of the courier since the flows had a turn
-	upkeepAt  time.Duration
-	fadeAt    time.Duration
-	renumbers reliable.Allowance
+	heard      frame.Heard        // room for the frame in hand
+	greeting   Greeting           // what that was, if it was a hello
+	departures []bearer.Departure // of the frame last sent
+	pacer      pacer
+	noticeRun  int // frames of the courier since the flows had a turn
+	upkeepAt   time.Duration
+	fadeAt     time.Duration
+	renumbers  reliable.Allowance
 
 	unreadable unreadable // for Trouble
 
@@ -125,7 +128,7 @@ func New(config Config) (*Station, error) {
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
 		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
-		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Jitter: s.jitter,
+		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Audience: &node.Audience, Jitter: s.jitter,
 	})
 	s.watch.Checked = config.Checked
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt

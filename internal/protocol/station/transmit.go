@@ -18,13 +18,15 @@ const (
 // the bytes, and they may change at the next call.
 func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
 	s.advance(now)
+	s.departures = nil
+	s.node.Audience.Reset()
 	if now < s.sendAt() {
 		return nil, frame.NoFrame
 	}
 	s.tend()
 	wire, class := s.next()
 	if wire != nil {
-		s.pacer.sent(now, len(wire))
+		s.pacer.sent(now, len(wire), s.steer(class, len(wire)))
 	}
 	return wire, class
 }

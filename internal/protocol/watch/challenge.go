@@ -31,6 +31,7 @@ func (c *challenge) relay() frame.NodeID { return c.dossier.header.Sender }
 // limits holds down the requests between this node and one neighbour, since an answer takes much air.
 type limits struct {
 	asked, answered, reminded, served reliable.Allowance
+	spot                              spotCheck
 }
 
 func (w *Watch) limitsOf(node frame.NodeID) *limits {

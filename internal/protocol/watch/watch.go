@@ -86,6 +86,9 @@ func (w *Watch) Check(arrival forward.Arrival, damage frame.Damage) {
 			w.checkMix(g, heard)
 		}
 	}
+	if w.node.Defence.Proves() && heard.Exact {
+		w.passBack(g, &heard.Header)
+	}
 	if g.Flow.Plan.Mode == frame.Bare && heard.Exact {
 		w.compare(g, heard)
 	}

@@ -1,0 +1,75 @@
+package bearer
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	fading = 0.85 // the weight that earlier samples keep at each new train
+	// collapse takes its place when a bearer that worked loses a whole train, so that the node soon leaves it.
+	collapse = 0.4
+	// doubtTime is the age at which samples say half as much against a bearer.
+	doubtTime = 20 * time.Second
+
+	// A neighbour can claim any gap, so a measured air time is kept between these.
+	shortestAir, longestAir = 100 * time.Microsecond, 16 * time.Millisecond
+	// overhead is about what a frame of no length takes on 802.11.
+	overhead = 120 * time.Microsecond
+)
+
+// estimate is what became of the samples of one bearer, at one neighbour.
+type estimate struct {
+	sent, arrived float64       // older ones fade
+	triedAt       time.Duration // when the latest train left
+	tried         bool
+	gaps          []time.Duration // between the samples of the latest trains
+}
+
+func (e *estimate) add(arrived int, gap time.Duration) {
+	const remembered = 5
+	weight := fading
+	if arrived == 0 && e.share() > 0.25 {
+		weight = collapse
+	}
+	e.sent, e.arrived = float64(e.sent*weight)+TrainLength, float64(e.arrived*weight)+float64(arrived)
+	if gap > 0 {
+		e.gaps = append(e.gaps[max(0, len(e.gaps)-remembered+1):], gap)
+	}
+}
+
+// share is the chance that a full frame arrives. It errs low, so that one lucky train does not decide.
+func (e *estimate) share() float64 { return e.arrived / (e.sent + 1) }
+
+// hope is the same, and errs high. It grows as the samples age.
+func (e *estimate) hope(now time.Duration) float64 {
+	weight := float64(doubtTime) / float64(doubtTime+now-e.triedAt)
+	return (float64(e.arrived*weight) + 1.5) / (float64(e.sent*weight) + 1.5)
+}
+
+// gap is the lower median, since other frames get between samples more often than a late host reads two at once.
+func (e *estimate) gap() time.Duration {
+	if len(e.gaps) == 0 {
+		return 0
+	}
+	var room [8]time.Duration
+	sorted := append(room[:0], e.gaps...)
+	slices.Sort(sorted)
+	return min(max(sorted[(len(sorted)-1)/2], shortestAir), longestAir)
+}
+
+// air returns how long a full frame takes, or 0 if that is not known. A gap includes the neighbour's own
+// work, so it overrules a fixed time only when the card must be ignoring the rate that it is asked for.
+func (s *Set) air(bearer int, e *estimate) time.Duration {
+	fixed, gap := s.bearers[bearer].Air, e.gap()
+	if fixed == 0 || gap > 2*s.BasicAir() {
+		return gap
+	}
+	return fixed
+}
+
+// scale returns the time of a shorter frame.
+func (s *Set) scale(air time.Duration, bytes int) time.Duration {
+	fixed := min(overhead, air)
+	return fixed + (air-fixed)*time.Duration(bytes)/time.Duration(s.frameSize)
+}
