@@ -5,10 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"example.com/awdog/internal/formats/wifi"
 	"example.com/awdog/internal/link/device"
 )
 
@@ -17,9 +20,21 @@ const lookEvery = 2 * time.Second
 
 // Conn is a link that is open on an interface.
 type Conn interface {
-	Send(frame []byte) error
-	Receive(buffer []byte) (n int, err error)
+	SendBy(by Steering, frame []byte) error
+	ReceiveFrom(buffer []byte) (n int, from Origin, err error)
 	Close() error
+}
+
+// Steering is how one frame is to be sent. The zero value is a broadcast at the link's own rate.
+type Steering struct {
+	Rate wifi.Rate  // for a radio
+	To   netip.Addr // for UDP
+}
+
+// Origin is what a link knows of a frame that it heard.
+type Origin struct {
+	Address netip.Addr // of the sender, on UDP
+	Damaged bool       // a radio found its FCS wrong
 }
 
 // Driver is a kind of link, with its settings.
@@ -39,6 +54,8 @@ type Attached struct {
 	stop     context.CancelFunc
 	follower sync.WaitGroup
 	opened   device.State // in which conn was opened; only refresh touches it
+
+	isWifi atomic.Bool
 
 	mutex    sync.Mutex
 	conn     Conn
@@ -84,6 +101,7 @@ func (a *Attached) refresh() (fit bool, err error) {
 		_ = a.replace(nil, err, nil) // The old one is of no use, however it ends.
 		return false, err
 	}
+	a.isWifi.Store(state.Mode != device.NotWifi)
 	// An interface that was replugged has a new index, and a socket learns of no new address.
 	conn, _ := a.current()
 	if conn == nil || state.Index != a.opened.Index || !slices.Equal(state.Addresses, a.opened.Addresses) {
@@ -129,18 +147,30 @@ func (a *Attached) use(work func(Conn) error) error {
 }
 
 // Send sends a frame to all neighbours.
-func (a *Attached) Send(frame []byte) error {
-	return a.use(func(conn Conn) error { return conn.Send(frame) })
+func (a *Attached) Send(frame []byte) error { return a.SendBy(Steering{}, frame) }
+
+// SendBy sends a frame at a rate, or to one neighbour.
+func (a *Attached) SendBy(by Steering, frame []byte) error {
+	return a.use(func(conn Conn) error { return conn.SendBy(by, frame) })
 }
 
 // Receive waits for a neighbour's frame.
 func (a *Attached) Receive(buffer []byte) (n int, err error) {
-	err = a.use(func(conn Conn) (err error) {
-		n, err = conn.Receive(buffer)
-		return err
-	})
+	n, _, err = a.ReceiveFrom(buffer)
 	return n, err
 }
+
+// ReceiveFrom is Receive, and tells more of the frame.
+func (a *Attached) ReceiveFrom(buffer []byte) (n int, from Origin, err error) {
+	err = a.use(func(conn Conn) (err error) {
+		n, from, err = conn.ReceiveFrom(buffer)
+		return err
+	})
+	return n, from, err
+}
+
+// IsWifi reports whether the interface was a Wi-Fi card when it was last fit for use.
+func (a *Attached) IsWifi() bool { return a.isWifi.Load() }
 
 // Warnings returns what may hinder the link, each with what to do.
 func (a *Attached) Warnings() []string {

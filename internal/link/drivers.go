@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -106,5 +107,19 @@ func (d RadioDriver) Open(state device.State) (Conn, error) {
 		return nil, err
 	}
 	conn.DropDamaged = d.DropDamaged
-	return conn, nil
+	return radioConn{conn, d.Rate}, nil
+}
+
+type radioConn struct {
+	*radio.Link
+	rate wifi.Rate
+}
+
+func (c radioConn) SendBy(by Steering, frame []byte) error {
+	return c.SendAt(cmp.Or(by.Rate, c.rate), frame)
+}
+
+func (c radioConn) ReceiveFrom(buffer []byte) (int, Origin, error) {
+	n, check, err := c.ReceiveChecked(buffer)
+	return n, Origin{Damaged: check == wifi.Bad}, err
 }

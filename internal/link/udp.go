@@ -7,6 +7,8 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"syscall"
+	"time"
 
 	"golang.org/x/net/ipv4"
 	"golang.org/x/net/ipv6"
@@ -19,14 +21,17 @@ import (
 // DefaultGroup is where nodes meet on an interface, unless they are given another address.
 const DefaultGroup = "239.255.97.119:6177"
 
-// UDP sends each frame to a multicast group or a broadcast address, one hop far.
+// UDP sends each frame to a multicast group or a broadcast address, one hop far, or to one neighbour.
 type UDP struct {
 	device *net.Interface
 	group  *net.UDPAddr
 	// Sending from a port of its own lets a node tell its frames from those of others on the same host.
-	in, out  *net.UDPConn
+	in, out *net.UDPConn
+	// Datagrams for a neighbour that has gone can fill a socket, and must not hold up the broadcasts.
+	unicast  *net.UDPConn
 	read     func(buffer []byte) (n, device int, from net.Addr, err error)
 	write    func(datagram []byte) (int, error)
+	writeTo  func(datagram []byte, to *net.UDPAddr) (int, error)
 	own      []netip.Addr
 	incoming []byte
 	outgoing []byte
@@ -54,7 +59,10 @@ func (u *UDP) listen(network string, multicast net.IP) (err error) {
 		return err
 	}
 	_ = u.in.SetReadBuffer(SocketBuffer) // a smaller one only loses more frames
-	u.out, err = net.ListenUDP(network, nil)
+	if u.out, err = net.ListenUDP(network, nil); err != nil {
+		return err
+	}
+	u.unicast, err = net.ListenUDP(network, nil)
 	return err
 }
 
@@ -73,8 +81,10 @@ func (u *UDP) open4() error {
 	}
 	via := &ipv4.ControlMessage{IfIndex: u.device.Index}
 	u.write = func(datagram []byte) (int, error) { return out.WriteTo(datagram, via, u.group) }
-	if !u.group.IP.IsMulticast() {
-		return nil
+	unicast := ipv4.NewPacketConn(u.unicast)
+	u.writeTo = func(datagram []byte, to *net.UDPAddr) (int, error) { return unicast.WriteTo(datagram, via, to) }
+	if err := unicast.SetTTL(1); err != nil || !u.group.IP.IsMulticast() {
+		return err
 	}
 	return errors.Join(in.JoinGroup(u.device, u.group), out.SetMulticastInterface(u.device), out.SetMulticastTTL(1))
 }
@@ -94,39 +104,47 @@ func (u *UDP) open6() error {
 	}
 	u.group.Zone = u.device.Name
 	u.write = func(datagram []byte) (int, error) { return u.out.WriteToUDP(datagram, u.group) }
-	return errors.Join(in.JoinGroup(u.device, u.group), out.SetMulticastInterface(u.device), out.SetMulticastHopLimit(1))
+	unicast, via := ipv6.NewPacketConn(u.unicast), &ipv6.ControlMessage{IfIndex: u.device.Index}
+	u.writeTo = func(datagram []byte, to *net.UDPAddr) (int, error) { return unicast.WriteTo(datagram, via, to) }
+	return errors.Join(in.JoinGroup(u.device, u.group), out.SetMulticastInterface(u.device), out.SetMulticastHopLimit(1), unicast.SetHopLimit(1))
 }
 
-// Send sends a frame to all neighbours.
-func (u *UDP) Send(frame []byte) error {
-	_, err := u.write(append(u.outgoing, frame...))
-	return err
+// SendBy implements [Conn]. A unicast that cannot leave is [syscall.ENOBUFS], since the link itself may be sound.
+func (u *UDP) SendBy(by Steering, frame []byte) error {
+	const patience = 20 * time.Millisecond
+	datagram := append(u.outgoing, frame...)
+	if !by.To.IsValid() {
+		_, err := u.write(datagram)
+		return err
+	}
+	_ = u.unicast.SetWriteDeadline(time.Now().Add(patience)) // It fails only on a closed socket.
+	if _, err := u.writeTo(datagram, net.UDPAddrFromAddrPort(netip.AddrPortFrom(by.To, uint16(u.group.Port)))); err != nil {
+		return errors.Join(syscall.ENOBUFS, err)
+	}
+	return nil
 }
 
-// Receive waits for a neighbour's frame.
-func (u *UDP) Receive(buffer []byte) (int, error) {
+// ReceiveFrom implements [Conn].
+func (u *UDP) ReceiveFrom(buffer []byte) (int, Origin, error) {
 	for {
 		n, device, from, err := u.read(u.incoming)
 		if err != nil {
-			return 0, err
+			return 0, Origin{}, err
 		}
-		if frame, ours := bytes.CutPrefix(u.incoming[:n], []byte(capture.UDPMagic)); ours && device == u.device.Index && !u.isSelf(from) {
-			return copy(buffer, frame), nil
+		sender, _ := from.(*net.UDPAddr)
+		if frame, ours := bytes.CutPrefix(u.incoming[:n], []byte(capture.UDPMagic)); ours && device == u.device.Index && !u.isSelf(sender.AddrPort()) {
+			return copy(buffer, frame), Origin{Address: sender.AddrPort().Addr().Unmap()}, nil
 		}
 	}
 }
 
-func (u *UDP) isSelf(from net.Addr) bool {
-	sender, ok := from.(*net.UDPAddr)
-	if !ok || sender.Port != u.out.LocalAddr().(*net.UDPAddr).Port {
-		return false
-	}
-	return slices.Contains(u.own, sender.AddrPort().Addr().Unmap().WithZone(""))
+func (u *UDP) isSelf(sender netip.AddrPort) bool {
+	return int(sender.Port()) == u.out.LocalAddr().(*net.UDPAddr).Port && slices.Contains(u.own, sender.Addr().Unmap().WithZone(""))
 }
 
 // Close ends a waiting Receive.
 func (u *UDP) Close() (err error) {
-	for _, conn := range []*net.UDPConn{u.in, u.out} {
+	for _, conn := range []*net.UDPConn{u.in, u.out, u.unicast} {
 		if conn != nil {
 			err = errors.Join(err, conn.Close())
 		}

@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"time"
 
+	"example.com/awdog/internal/link"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -26,12 +27,27 @@ type transceiver interface {
 
 func (n *Node) now() time.Duration { return time.Since(n.started) }
 
+// arrival is a frame on its way from a link to the loop.
+type arrival struct {
+	wire []byte
+	link int
+	link.Origin
+}
+
+func receive(l Link, buffer []byte) (n int, from link.Origin, err error) {
+	if attached, ok := l.(*link.Attached); ok {
+		return attached.ReceiveFrom(buffer)
+	}
+	n, err = l.Receive(buffer)
+	return n, from, err
+}
+
 // listen moves frames from one link to the loop.
 func (n *Node) listen(index int) {
 	// The extra byte lets a frame that is too long show.
 	buffer := make([]byte, MaxFrame+1)
 	for {
-		size, err := n.links[index].Receive(buffer)
+		size, from, err := receive(n.links[index], buffer)
 		if n.ctx.Err() != nil {
 			return
 		}
@@ -48,7 +64,7 @@ func (n *Node) listen(index int) {
 		default:
 		}
 		select {
-		case n.heard <- append(wire[:0], buffer[:size]...):
+		case n.heard <- arrival{append(wire[:0], buffer[:size]...), index, from}:
 		default:
 			n.counters.FramesDropped.Add(1)
 		}
@@ -70,13 +86,14 @@ func (n *Node) run() {
 	})
 	timer, upkeep := time.NewTimer(0), time.NewTicker(upkeepTime)
 	defer upkeep.Stop()
+	n.offerBearers()
 	for {
 		select {
 		case <-n.ctx.Done():
 			n.leave()
 			return
-		case wire := <-n.heard:
-			n.take(wire)
+		case heard := <-n.heard:
+			n.take(heard)
 		case d := <-n.datagrams:
 			n.takeDatagram(d)
 		case call := <-n.calls:
@@ -98,12 +115,16 @@ func (n *Node) run() {
 	}
 }
 
-func (n *Node) take(wire []byte) {
-	n.record(wire)
-	n.radio.Receive(n.now(), wire)
-	n.dispatch()
+func (n *Node) take(heard arrival) {
+	n.record(heard.wire)
+	// Without a code, a damaged frame is of no use, and would pass for a forgery.
+	if !heard.Damaged || !n.format.Lean() {
+		n.radio.Receive(n.now(), heard.wire)
+		n.noteAddress(heard)
+		n.dispatch()
+	}
 	select {
-	case n.spare <- wire:
+	case n.spare <- heard.wire:
 	default:
 	}
 }
@@ -123,17 +144,6 @@ func (n *Node) transmit() {
 			return
 		}
 		n.put(wire)
-	}
-}
-
-// put sends a frame on every link. A capture has it once.
-func (n *Node) put(wire []byte) {
-	sent := false
-	for i, l := range n.links {
-		sent = n.noteSend(i, len(wire), l.Send(wire)) || sent
-	}
-	if sent {
-		n.record(wire)
 	}
 }
 
@@ -160,6 +170,7 @@ func (n *Node) upkeep() {
 	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
 	n.exportProofs()
 	n.checkCapture()
+	n.offerBearers()
 	n.logExpired(time.Now())
 	n.faults.sweep()
 	n.diagnose(time.Now())

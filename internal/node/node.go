@@ -46,7 +46,7 @@ type Node struct {
 	closeErr  error
 
 	calls     chan func()
-	heard     chan []byte
+	heard     chan arrival
 	spare     chan []byte // buffers for heard
 	datagrams chan streamDatagram
 	sending   chan struct{} // has a token for each Send under way
@@ -61,6 +61,7 @@ type Node struct {
 	radio     transceiver // the station, or the drill around it
 	capture   *recording
 	diagnosis diagnosis
+	steering  steering
 	expiries  expiryLog
 	feeders   []*feeder
 	incoming  map[frame.FlowID]*incoming
@@ -78,7 +79,7 @@ func Start(config Config, services ...Service) (*Node, error) { return launch(co
 func launch(config Config, services []Service, capture *recording) (*Node, error) {
 	n := &Node{
 		links: config.ownLinks(), capture: capture, started: time.Now(),
-		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
+		calls: make(chan func()), heard: make(chan arrival, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
 		incoming: map[frame.FlowID]*incoming{}, verdicts: map[frame.NodeID]*verdict{},
 	}

@@ -40,6 +40,8 @@ type Neighbour struct {
 	QualityOut    float64 `json:"quality_out"` // the share of this node's that arrive there
 	Rating        float64 `json:"rating"`      // 1 for trusted, lower after stalls, 0 for convicted or avoided
 	CheckedFrames int     `json:"checked_frames"`
+	// Via is how data goes there, such as "wlan0 at 24Mbit/s", if the node has a choice. A watcher may make it go slower.
+	Via string `json:"via,omitempty"`
 }
 
 // Flow is a transfer or a stream that this node takes part in, or lately did.
@@ -119,7 +121,7 @@ func (n *Node) neighbours() []Neighbour {
 	for _, link := range n.station.Graph().From(n.self.ID) {
 		neighbours = append(neighbours, Neighbour{
 			Node: n.members.Name(link.To), QualityIn: round(n.station.Graph().Link(link.To, n.self.ID).Data), QualityOut: round(link.Data),
-			Rating: round(n.station.Rating(n.now(), link.To)), CheckedFrames: checks[link.To],
+			Rating: round(n.station.Rating(n.now(), link.To)), CheckedFrames: checks[link.To], Via: n.describeBearer(link.To),
 		})
 	}
 	return neighbours

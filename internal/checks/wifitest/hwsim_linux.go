@@ -133,6 +133,9 @@ func (m *Medium) Run(ctx context.Context) (err error) {
 func (m *Medium) receive() error {
 	messages, _, _ := m.conn.Receive() // An error is the answer for a radio that is down, or on another channel.
 	for _, message := range messages {
+		if message.Header.Command != commandFrame {
+			continue
+		}
 		r, err := parseRequest(message.Data)
 		if err != nil {
 			return err

@@ -62,6 +62,9 @@ func describeStatus(status node.Status) string {
 	neighbours := []string{"node\tquality in\tquality out\trating\tframes checked"}
 	for _, n := range status.Neighbours {
 		neighbours = append(neighbours, fmt.Sprintf("%s\t%.2f\t%.2f\t%.2f\t%s", n.Node, n.QualityIn, n.QualityOut, n.Rating, console.Grouped(int64(n.CheckedFrames))))
+		if n.Via != "" {
+			neighbours[len(neighbours)-1] += "\tvia " + n.Via
+		}
 	}
 	if len(status.Neighbours) == 0 {
 		neighbours = []string{"none yet"}

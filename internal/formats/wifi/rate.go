@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/awdog/internal/fileio/input"
 )
@@ -18,6 +19,13 @@ type Rate struct {
 
 // DefaultRate is the slowest rate that cards have in both bands.
 var DefaultRate = Rate{bits: 6_000_000}
+
+// Ladder is the rates among which a node chooses, from the default upwards. Those of
+// 802.11n that are left out take about as long as one that is listed.
+var Ladder = []Rate{
+	DefaultRate, {bits: 12_000_000}, {bits: 18_000_000}, {bits: 24_000_000}, {bits: 36_000_000}, {bits: 48_000_000}, {bits: 54_000_000},
+	htRate(7), htRate(12), htRate(13), htRate(15),
+}
 
 var (
 	dsssRates = []int64{1_000_000, 2_000_000, 5_500_000, 11_000_000}
@@ -35,8 +43,7 @@ func ParseRate(text string) (Rate, error) {
 		if err != nil || mcs < 0 || mcs > maxMCS {
 			return Rate{}, fmt.Errorf("%s is not from mcs0 to mcs%d", input.Quote(text), maxMCS)
 		}
-		streams := int64(1 + mcs/len(streamRates))
-		return Rate{bits: streams * streamRates[mcs%len(streamRates)], ht: true, mcs: uint8(mcs)}, nil
+		return htRate(mcs), nil
 	}
 	bits, err := input.BitRate(text)
 	if err != nil || !slices.Contains(dsssRates, bits) && !slices.Contains(ofdmRates, bits) {
@@ -44,6 +51,24 @@ func ParseRate(text string) (Rate, error) {
 			input.Quote(text), maxMCS)
 	}
 	return Rate{bits: bits}, nil
+}
+
+func htRate(mcs int) Rate {
+	streams := int64(1 + mcs/len(streamRates))
+	return Rate{bits: streams * streamRates[mcs%len(streamRates)], ht: true, mcs: uint8(mcs)}
+}
+
+// AirTime returns about how long a broadcast of one of our frames takes, with the mean wait for the channel.
+func (r Rate) AirTime(bytes int) time.Duration {
+	const wait = 101 * time.Microsecond // DIFS, and seven and a half slots
+	preamble := 20 * time.Microsecond
+	switch {
+	case r.ht:
+		preamble = time.Duration(36+4*(int(r.mcs)/len(streamRates))) * time.Microsecond
+	case r.IsDSSS():
+		preamble = 192 * time.Microsecond
+	}
+	return wait + preamble + time.Duration(bodyAt+bytes+fcsSize)*8*time.Second/time.Duration(r.bits)
 }
 
 // Bits returns the bits in a second.

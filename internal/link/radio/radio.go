@@ -58,10 +58,13 @@ func start(iface string, rate wifi.Rate, filter []bpf.Instruction) (*Link, error
 }
 
 // Send injects a frame. It does not keep it. If the driver refuses it, the error is [syscall.ENOBUFS].
-func (l *Link) Send(frame []byte) error {
+func (l *Link) Send(frame []byte) error { return l.SendAt(l.rate, frame) }
+
+// SendAt is Send at another rate.
+func (l *Link) SendAt(rate wifi.Rate, frame []byte) error {
 	l.sending.Lock()
 	defer l.sending.Unlock()
-	l.outgoing = wifi.AppendInjected(l.outgoing[:0], l.rate, l.address, l.sequence, frame)
+	l.outgoing = wifi.AppendInjected(l.outgoing[:0], rate, l.address, l.sequence, frame)
 	l.sequence++
 	if _, err := l.socket.Write(l.outgoing); err != nil {
 		return fmt.Errorf("cannot send on %q: %w", l.name, err)
@@ -72,19 +75,25 @@ func (l *Link) Send(frame []byte) error {
 // Receive waits for another node's frame, damaged or not, and skips any that is
 // longer than the buffer. After Close its error is [net.ErrClosed].
 func (l *Link) Receive(buffer []byte) (n int, err error) {
+	n, _, err = l.ReceiveChecked(buffer)
+	return n, err
+}
+
+// ReceiveChecked is Receive, and tells what the frame's FCS showed.
+func (l *Link) ReceiveChecked(buffer []byte) (n int, check wifi.Check, err error) {
 	l.receiving.Lock()
 	defer l.receiving.Unlock()
 	for {
 		heard, err := l.next()
 		if err != nil {
-			return 0, err
+			return 0, wifi.Unchecked, err
 		}
 		if l.DropDamaged && heard.Check == wifi.Bad {
 			continue
 		}
 		// The kernel shows each injected frame again once the card has sent it.
 		if wire, _ := heard.Wire(); wire != nil && len(wire) <= len(buffer) && !heard.From(l.address) {
-			return copy(buffer, wire), nil
+			return copy(buffer, wire), heard.Check, nil
 		}
 	}
 }

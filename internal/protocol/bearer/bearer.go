@@ -43,9 +43,10 @@ type Set struct {
 
 // neighbour is how the bearers do at one node in range.
 type neighbour struct {
-	estimates []estimate // for each bearer
-	judged    uint32     // the last train that is in them
-	usedAt    time.Duration
+	estimates []estimate    // for each bearer
+	judged    uint32        // the last train that is in them
+	usedAt    time.Duration // when a frame was last for it, or for it to watch
+	inUse     int           // the bearer of the last data for it, or -1
 }
 
 // NewSet returns a set without bearers, which has nothing to choose.
@@ -85,7 +86,7 @@ func (s *Set) BasicAir() (air time.Duration) {
 
 // Meet starts to measure a node that has come into range, or is back.
 func (s *Set) Meet(node frame.NodeID) {
-	s.neighbours[node] = &neighbour{estimates: make([]estimate, len(s.bearers)), judged: s.sent}
+	s.neighbours[node] = &neighbour{estimates: make([]estimate, len(s.bearers)), judged: s.sent, inUse: -1}
 	// A unicast tells of one neighbour only, so each needs a few trains of its own.
 	s.survey = min(max(s.survey, surveyTrains*len(s.bearers))+surveyTrains, maxSurvey)
 }

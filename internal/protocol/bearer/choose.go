@@ -36,10 +36,15 @@ func (s *Set) Choose(now time.Duration, audience route.Audience, class frame.Cla
 	if !s.HasChoice() || len(audience.Hearers) == 0 {
 		return s.basics, s.scale(s.BasicAir(), bytes)
 	}
-	for _, node := range audience.Hearers {
-		if n := s.neighbours[node]; n != nil {
-			n.usedAt = now
+	for _, nodes := range [...][]frame.NodeID{audience.Hearers, audience.Watchers} {
+		for _, node := range nodes {
+			if n := s.neighbours[node]; n != nil {
+				n.usedAt = now
+			}
 		}
+	}
+	if audience.Unanswered && class == frame.DataFrame {
+		s.suspend(audience.Hearers)
 	}
 	if audience.Unanswered || !s.plan(audience, l) {
 		s.earn(troubleShare, s.scale(max(s.BasicAir(), time.Millisecond), bytes))
@@ -48,9 +53,30 @@ func (s *Set) Choose(now time.Duration, audience route.Audience, class frame.Cla
 	var air time.Duration
 	for _, d := range s.chosen {
 		air += s.Air(d, bytes)
+		if class == frame.DataFrame {
+			s.neighbours[d.To].inUse = d.Bearer
+		}
 	}
 	s.earn(sampleShare, air)
 	return s.chosen, air
+}
+
+// suspend gives up the bearers by which data went to some neighbours. Samples would take seconds to show that a link has got worse.
+func (s *Set) suspend(nodes []frame.NodeID) {
+	for _, node := range nodes {
+		n := s.neighbours[node]
+		if n == nil || n.inUse < 0 {
+			continue
+		}
+		failed := s.bearers[n.inUse]
+		for i, b := range s.bearers {
+			// A quicker rate on the same link fares no better.
+			if i == n.inUse || b.Link == failed.Link && b.Air < failed.Air {
+				n.estimates[i].suspended = n.estimates[i].arrived > 0
+			}
+		}
+		n.inUse = -1
+	}
 }
 
 // Air returns how long a frame takes, or 0 if that is not known.

@@ -23,15 +23,20 @@ type estimate struct {
 	sent, arrived float64       // older ones fade
 	triedAt       time.Duration // when the latest train left
 	tried         bool
+	suspended     bool            // data sent by it went unanswered, and no train has been judged since
 	gaps          []time.Duration // between the samples of the latest trains
 }
 
 func (e *estimate) add(arrived int, gap time.Duration) {
 	const remembered = 5
 	weight := fading
-	if arrived == 0 && e.share() > 0.25 {
+	if arrived == 0 && e.arrived > e.sent/4 {
 		weight = collapse
 	}
+	if e.suspended && arrived == 0 {
+		e.arrived = 0
+	}
+	e.suspended = false
 	e.sent, e.arrived = float64(e.sent*weight)+TrainLength, float64(e.arrived*weight)+float64(arrived)
 	if gap > 0 {
 		e.gaps = append(e.gaps[max(0, len(e.gaps)-remembered+1):], gap)
@@ -39,7 +44,12 @@ func (e *estimate) add(arrived int, gap time.Duration) {
 }
 
 // share is the chance that a full frame arrives. It errs low, so that one lucky train does not decide.
-func (e *estimate) share() float64 { return e.arrived / (e.sent + 1) }
+func (e *estimate) share() float64 {
+	if e.suspended {
+		return 0
+	}
+	return e.arrived / (e.sent + 1)
+}
 
 // hope is the same, and errs high. It grows as the samples age.
 func (e *estimate) hope(now time.Duration) float64 {

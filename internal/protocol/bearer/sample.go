@@ -24,8 +24,8 @@ const (
 	maxSurvey    = 64
 	// restTime is the time between the trains of an idle node.
 	restTime = 2 * time.Minute
-	// inUse is for how long after a frame the neighbours that it was for get all the samples.
-	inUse = 2 * time.Second
+	// recently is for how long after a frame the neighbours that it was for get all the samples.
+	recently = 2 * time.Second
 
 	keptTrains = 32 / TrainLength // as many as a sighting covers
 )
@@ -78,18 +78,20 @@ func (s *Set) reaches(d Departure, node frame.NodeID) bool {
 	return !s.bearers[d.Bearer].Unicast || d.To == node
 }
 
-// pick takes turns between the bearers that are best now and those that might be better.
+// pick takes turns between the bearers that are in use, or best, and those that might be better.
 // Of each, it takes the one that has waited longest, and else the quickest.
 func (s *Set) pick(now time.Duration) Departure {
 	nodes := s.nodes()
-	used := slices.DeleteFunc(slices.Clone(nodes), func(node frame.NodeID) bool { return now-s.neighbours[node].usedAt > inUse })
+	used := slices.DeleteFunc(slices.Clone(nodes), func(node frame.NodeID) bool { return now-s.neighbours[node].usedAt > recently })
 	if s.survey == 0 && len(used) > 0 {
 		nodes = used
 	}
 	var best, rivals, all []Departure
 	for _, node := range nodes {
 		n := s.neighbours[node]
-		if bearer, _ := s.cheapest(n, s.fullFrame(), nil); bearer >= 0 {
+		if n.inUse >= 0 && now-n.usedAt <= recently {
+			best = append(best, Departure{n.inUse, node})
+		} else if bearer, _ := s.cheapest(n, s.fullFrame(), nil); bearer >= 0 {
 			best = append(best, Departure{bearer, node})
 		}
 		for bearer := range s.bearers {

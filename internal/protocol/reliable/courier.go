@@ -36,6 +36,7 @@ const (
 	maxWaiting    = 2048 // parts to pass on
 	maxPerAccount = 256  // of those, so that no account crowds out the others
 	maxOwed       = 256
+	maxCreditors  = 8  // beyond so many, receipts are for everybody
 	maxAssembling = 64 // notices of which some parts are missing
 )
 
@@ -154,8 +155,10 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	id := frame.PartID{Origin: origin, Serial: part.Serial}
 	if control.Via == parent && len(c.owed) < maxOwed && !slices.Contains(c.owed, id) {
 		c.owed = append(c.owed, id)
-		c.creditors.Add(parent)
-		c.creditors.Unanswered = c.creditors.Unanswered || !fresh
+		// A repeat shows that a receipt was lost. And a hostile tree can name any number of parents.
+		if c.creditors.Unanswered = c.creditors.Unanswered || !fresh || len(c.creditors.Hearers) == maxCreditors; !c.creditors.Unanswered {
+			c.creditors.Add(parent)
+		}
 	}
 	// A notice counts once, however often it is replayed.
 	if !fresh {

@@ -73,6 +73,7 @@ type air struct {
 	loses   func(from, to frame.NodeID, wire []byte) bool
 	onFrame func(from frame.NodeID, wire []byte)
 	onEvent func(at frame.NodeID, e event.Event)
+	carries func(from frame.NodeID, wire []byte, class frame.Class) // in place of a broadcast
 }
 
 // newAir takes links such as "a-b b~c". Nodes believe that those with ~ lose half of their frames.
@@ -190,8 +191,10 @@ func (a *air) roundBefore(end time.Duration) bool {
 		if a.turns++; a.turns > maxTurns {
 			a.t.Fatalf("%s is still busy after %v", name(frame.NodeID(i)), a.now)
 		}
-		wire, _ := r.Transmit(a.now)
-		if a.collect(frame.NodeID(i)); wire != nil {
+		wire, class := r.Transmit(a.now)
+		if a.collect(frame.NodeID(i)); wire != nil && a.carries != nil {
+			a.carries(frame.NodeID(i), wire, class)
+		} else if wire != nil {
 			a.broadcast(frame.NodeID(i), wire)
 		}
 	}
