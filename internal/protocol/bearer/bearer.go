@@ -43,10 +43,11 @@ type Set struct {
 
 // neighbour is how the bearers do at one node in range.
 type neighbour struct {
-	estimates []estimate    // for each bearer
-	judged    uint32        // the last train that is in them
-	usedAt    time.Duration // when a frame was last for it, or for it to watch
-	inUse     int           // the bearer of the last data for it, or -1
+	estimates []estimate     // for each bearer
+	judged    uint32         // the last train that is in them
+	usedAt    time.Duration  // when a frame was last for it, or for it to watch
+	inUse     int            // the bearer of the last data for it, or -1
+	watchers  []frame.NodeID // of that data
 }
 
 // NewSet returns a set without bearers, which has nothing to choose.
@@ -118,7 +119,7 @@ func (s *Set) Passage(node frame.NodeID) frame.Passage {
 	b, e := s.bearers[best], &s.neighbours[node].estimates[best]
 	passage := frame.Passage{Microseconds: uint16(s.air(best, e).Microseconds()), Share: 255, Link: uint8(b.Link)}
 	if e.sent > 0 {
-		passage.Share = uint8(255 * e.arrived / e.sent)
+		passage.Share = uint8(255 * e.mean())
 	}
 	if b.Unicast {
 		passage.Link = frame.ByUnicast

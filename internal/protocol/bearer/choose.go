@@ -15,7 +15,7 @@ const (
 	// unicastCost is for the headers that have to be passed back, and for all else that nobody overhears.
 	unicastCost = 1.25
 	// watchedShare is how much a watcher must get of what the best bearer of that link brings it.
-	watchedShare = 0.6
+	watchedShare = 0.65
 )
 
 // load is a frame, as far as its cost depends on it.
@@ -54,7 +54,8 @@ func (s *Set) Choose(now time.Duration, audience route.Audience, class frame.Cla
 	for _, d := range s.chosen {
 		air += s.Air(d, bytes)
 		if class == frame.DataFrame {
-			s.neighbours[d.To].inUse = d.Bearer
+			n := s.neighbours[d.To]
+			n.inUse, n.watchers = d.Bearer, append(n.watchers[:0], audience.Watchers...)
 		}
 	}
 	s.earn(sampleShare, air)
@@ -109,7 +110,7 @@ func (s *Set) plan(audience route.Audience, l load) bool {
 		return true
 	}
 	for bearer, b := range s.bearers {
-		if b.Unicast || !s.isWatched(bearer, audience.Watchers) {
+		if b.Unicast || !s.isWatched(bearer, audience.Watchers, (*estimate).assured) {
 			continue
 		}
 		var cost float64
@@ -129,7 +130,7 @@ func (s *Set) cheapest(n *neighbour, l load, watchers []frame.NodeID) (best int,
 	best, least = -1, math.Inf(1)
 	for bearer := range s.bearers {
 		e := &n.estimates[bearer]
-		if cost := s.cost(bearer, s.air(bearer, e), e.share(), l); cost < least && s.isWatched(bearer, watchers) {
+		if cost := s.cost(bearer, s.air(bearer, e), e.share(), l); cost < least && s.isWatched(bearer, watchers, (*estimate).assured) {
 			best, least = bearer, cost
 		}
 	}
@@ -152,7 +153,7 @@ func (s *Set) cost(bearer int, air time.Duration, share float64, l load) float64
 
 // isWatched reports whether a bearer is slow enough for those of the watchers that are on its link.
 // No rate helps one that is not, or any after a unicast. They get headers passed back to them.
-func (s *Set) isWatched(bearer int, watchers []frame.NodeID) bool {
+func (s *Set) isWatched(bearer int, watchers []frame.NodeID, share func(*estimate) float64) bool {
 	b := s.bearers[bearer]
 	if b.Basic || b.Unicast {
 		return true
@@ -165,11 +166,11 @@ func (s *Set) isWatched(bearer int, watchers []frame.NodeID) bool {
 		var most float64
 		for i, other := range s.bearers {
 			if other.Link == b.Link && !other.Unicast {
-				most = max(most, n.estimates[i].share())
+				most = max(most, n.estimates[i].mean())
 			}
 		}
 		// With only one link, the watcher is on it, however little has been measured.
-		if n.estimates[bearer].share() < watchedShare*most || most == 0 && len(s.basics) == 1 {
+		if share(&n.estimates[bearer]) < watchedShare*most || most == 0 && len(s.basics) == 1 {
 			return false
 		}
 	}

@@ -51,6 +51,11 @@ func (e *estimate) share() float64 {
 	return e.arrived / (e.sent + 1)
 }
 
+// assured errs lower still. A watcher never says that it hears nothing, so a mistake would last.
+func (e *estimate) assured() float64 { return e.arrived / (e.sent + 2) }
+
+func (e *estimate) mean() float64 { return e.arrived / max(e.sent, 1) }
+
 // hope is the same, and errs high. It grows as the samples age.
 func (e *estimate) hope(now time.Duration) float64 {
 	weight := float64(doubtTime) / float64(doubtTime+now-e.triedAt)

@@ -123,10 +123,12 @@ func (s *Set) mightBeBest(now time.Duration, n *neighbour, bearer int) bool {
 	if s.bearers[bearer].Air == 0 && (len(e.gaps) < 3 || now-e.triedAt > doubtTime) {
 		air = shortestAir
 	}
-	return slices.ContainsFunc([]load{s.fullFrame(), {shortFrame, controlLoss}}, func(l load) bool {
-		best, least := s.cheapest(n, l, nil)
-		return bearer != best && s.cost(bearer, air, e.hope(now), l) < least
-	})
+	hope := func(e *estimate) float64 { return e.hope(now) }
+	beats := func(l load, watchers []frame.NodeID) bool {
+		best, least := s.cheapest(n, l, watchers)
+		return bearer != best && s.cost(bearer, air, hope(e), l) < least && s.isWatched(bearer, watchers, hope)
+	}
+	return beats(s.fullFrame(), n.watchers) || beats(load{shortFrame, controlLoss}, nil)
 }
 
 // Report is what a neighbour's hello says of this node's samples.
