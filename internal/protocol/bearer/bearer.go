@@ -89,7 +89,7 @@ func (s *Set) BasicAir() (air time.Duration) {
 func (s *Set) Meet(node frame.NodeID) {
 	s.neighbours[node] = &neighbour{estimates: make([]estimate, len(s.bearers)), judged: s.sent, inUse: -1}
 	// A unicast tells of one neighbour only, so each needs a few trains of its own.
-	s.survey = min(max(s.survey, surveyTrains*len(s.bearers))+surveyTrains, maxSurvey)
+	s.survey = min(max(s.survey, minSurvey, surveyTrains*len(s.bearers))+surveyTrains, maxSurvey)
 }
 
 // Forget drops a node that is out of range.

@@ -15,7 +15,7 @@ const (
 	// unicastCost is for the headers that have to be passed back, and for all else that nobody overhears.
 	unicastCost = 1.25
 	// watchedShare is how much a watcher must get of what the best bearer of that link brings it.
-	watchedShare = 0.65
+	watchedShare = 0.6
 )
 
 // load is a frame, as far as its cost depends on it.
@@ -166,7 +166,7 @@ func (s *Set) isWatched(bearer int, watchers []frame.NodeID, share func(*estimat
 		var most float64
 		for i, other := range s.bearers {
 			if other.Link == b.Link && !other.Unicast {
-				most = max(most, n.estimates[i].mean())
+				most = max(most, n.estimates[i].share())
 			}
 		}
 		// With only one link, the watcher is on it, however little has been measured.

@@ -21,26 +21,35 @@ const (
 // estimate is what became of the samples of one bearer, at one neighbour.
 type estimate struct {
 	sent, arrived float64       // older ones fade
+	measuredAt    time.Duration // when the latest of those left
 	triedAt       time.Duration // when the latest train left
 	tried         bool
 	suspended     bool            // data sent by it went unanswered, and no train has been judged since
 	gaps          []time.Duration // between the samples of the latest trains
 }
 
-func (e *estimate) add(arrived int, gap time.Duration) {
-	const remembered = 5
+// add takes frames that were sent at a time.
+func (e *estimate) add(at time.Duration, sent, arrived float64) {
 	weight := fading
-	if arrived == 0 && e.arrived > e.sent/4 {
+	switch {
+	case arrived == 0 && e.suspended:
+		weight = 0
+	case arrived == 0 && e.arrived > e.sent/4:
 		weight = collapse
 	}
-	if e.suspended && arrived == 0 {
-		e.arrived = 0
-	}
-	e.suspended = false
-	e.sent, e.arrived = float64(e.sent*weight)+TrainLength, float64(e.arrived*weight)+float64(arrived)
-	if gap > 0 {
-		e.gaps = append(e.gaps[max(0, len(e.gaps)-remembered+1):], gap)
-	}
+	weight = float64(weight * e.freshness(at))
+	e.sent, e.arrived = float64(e.sent*weight)+sent, float64(e.arrived*weight)+arrived
+	e.measuredAt, e.suspended = max(e.measuredAt, at), false
+}
+
+func (e *estimate) addGap(gap time.Duration) {
+	const remembered = 6
+	e.gaps = append(e.gaps[max(0, len(e.gaps)-remembered+1):], gap)
+}
+
+// freshness is the weight that the samples have kept since they were sent.
+func (e *estimate) freshness(now time.Duration) float64 {
+	return float64(doubtTime) / float64(doubtTime+max(now-e.measuredAt, 0))
 }
 
 // share is the chance that a full frame arrives. It errs low, so that one lucky train does not decide.
@@ -58,11 +67,11 @@ func (e *estimate) mean() float64 { return e.arrived / max(e.sent, 1) }
 
 // hope is the same, and errs high. It grows as the samples age.
 func (e *estimate) hope(now time.Duration) float64 {
-	weight := float64(doubtTime) / float64(doubtTime+now-e.triedAt)
+	weight := e.freshness(now)
 	return (float64(e.arrived*weight) + 1.5) / (float64(e.sent*weight) + 1.5)
 }
 
-// gap is the lower median, since other frames get between samples more often than a late host reads two at once.
+// gap is the second shortest, once there are some. Other frames often get between samples, and a late host may read them all at once.
 func (e *estimate) gap() time.Duration {
 	if len(e.gaps) == 0 {
 		return 0
@@ -70,7 +79,7 @@ func (e *estimate) gap() time.Duration {
 	var room [8]time.Duration
 	sorted := append(room[:0], e.gaps...)
 	slices.Sort(sorted)
-	return min(max(sorted[(len(sorted)-1)/2], shortestAir), longestAir)
+	return min(max(sorted[min(len(sorted)/4, 1)], shortestAir), longestAir)
 }
 
 // air returns how long a full frame takes, or 0 if that is not known. A gap includes the neighbour's own

@@ -20,8 +20,8 @@ const (
 	maxCredit    = 16 * longestAir
 
 	// A new neighbour is worth this many trains for each bearer, whatever they cost.
-	surveyTrains = 2
-	maxSurvey    = 64
+	surveyTrains         = 2
+	minSurvey, maxSurvey = 12, 64
 	// restTime is the time between the trains of an idle node.
 	restTime = 2 * time.Minute
 	// recently is for how long after a frame the neighbours that it was for get all the samples.
@@ -100,6 +100,10 @@ func (s *Set) pick(now time.Duration) Departure {
 			}
 		}
 	}
+	// A radio's basic rate is the dearest to sample, and there is none below it to turn to.
+	best = slices.DeleteFunc(best, func(d Departure) bool {
+		return s.bearers[d.Bearer].Basic && s.bearers[d.Bearer].Air > 0 && len(rivals) > 0
+	})
 	untried := func(d Departure) bool { return !s.neighbours[d.To].estimates[d.Bearer].tried }
 	candidates := all
 	switch {
@@ -163,10 +167,19 @@ func (s *Set) TakeReport(node frame.NodeID, report Report) {
 		} else {
 			seen = report.Seen << (last - report.Newest)
 		}
-		var gap time.Duration
-		if report.Newest/TrainLength == t.number {
-			gap = time.Duration(report.Microseconds) * time.Microsecond
+		e := &n.estimates[t.Bearer]
+		e.add(t.at, TrainLength, float64(bits.OnesCount32(seen%(1<<TrainLength))))
+		if report.Newest/TrainLength == t.number && report.Microseconds > 0 {
+			e.addGap(time.Duration(report.Microseconds) * time.Microsecond)
 		}
-		n.estimates[t.Bearer].add(bits.OnesCount32(seen%(1<<TrainLength)), gap)
+	}
+}
+
+// TakeBurst notes how many of some data frames a neighbour has said that it got. A burst
+// counts for two trains, and no more, since it may have gone by several bearers.
+func (s *Set) TakeBurst(now time.Duration, node frame.NodeID, sent, arrived int) {
+	const weight = 2 * TrainLength
+	if n := s.neighbours[node]; n != nil && n.inUse >= 0 && sent >= weight {
+		n.estimates[n.inUse].add(now, weight, weight*float64(min(arrived, sent))/float64(sent))
 	}
 }

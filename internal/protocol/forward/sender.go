@@ -42,6 +42,8 @@ type sender struct {
 	planned        rlnc.Span // what is acknowledged, and the frames of this burst
 	unacknowledged float64   // frames that should have arrived since acknowledged last grew
 
+	sentOn, heldOn int // frames sent since the next hop's last status, and the rank in that
+
 	statusDue bool
 	repeats   float64 // statuses that should have arrived since reach last grew
 }
@@ -247,6 +249,7 @@ func (s *sender) noteSent(packet frame.Packet) (last bool) {
 	if s.acknowledged.Contains(packet) {
 		return false
 	}
+	s.sentOn++
 	for i, c := range s.role.children {
 		s.children[i].unreported += c.link.Data
 	}

@@ -109,6 +109,9 @@ func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
 	if !s.role.Lane.Covers(from, s.node.Self()) {
 		return
 	}
+	if from == s.role.Lane.Next(s.node.Self()) {
+		s.measureHop(from, held.Rank())
+	}
 	for _, row := range held.Rows() {
 		s.acknowledge(row)
 	}
@@ -118,4 +121,13 @@ func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
 	if len(s.worthAsking()) == 0 {
 		s.answerBy = 0
 	}
+}
+
+// measureHop compares what the next hop has gained with what it was sent. That shows the
+// losses only if it still lacks something, for otherwise some frames were of no use to it.
+func (s *sender) measureHop(next frame.NodeID, held int) {
+	if s.node.Carried != nil && s.burst == 0 && held >= s.heldOn && held < s.reach.Rank() {
+		s.node.Carried(s.node.Now, next, s.sentOn, held-s.heldOn)
+	}
+	s.sentOn, s.heldOn = 0, held
 }

@@ -52,6 +52,8 @@ type Node struct {
 
 	// Audience is who the frame being made is for. It is everybody, unless the part that makes it says more.
 	Audience route.Audience
+	// Carried, if set, is told how many frames of a burst reached the next hop.
+	Carried func(now time.Duration, neighbour frame.NodeID, sent, arrived int)
 
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier
