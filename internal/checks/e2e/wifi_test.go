@@ -35,12 +35,14 @@ func TestInGuest(t *testing.T) {
 func (m *wifiMesh) fileAndDrill() {
 	m.start("a b c d e")
 	m.awaitLinks()
+	medium.Count()
 	m.deliver("clean", 100_000)
 	for _, node := range m.nodes {
 		if status := m.status(node); len(status.Neighbours) != 2 || len(status.Faults)+len(status.Warnings)+len(status.Convicted) > 0 {
 			m.Errorf("%s has the neighbours %+v, the faults %q, the warnings %q and the verdicts %+v", node, status.Neighbours, status.Faults, status.Warnings, status.Convicted)
 		}
 	}
+	m.wantQuickHops()
 	m.wantDiagnosis("a", 0, `^Checks\n( +ok .*\n)+$`)
 
 	m.stop("b")
@@ -56,11 +58,23 @@ func (m *wifiMesh) fileAndDrill() {
 	}
 }
 
+// wantQuickHops checks that most data has gone faster than the basic rate, by unicast or at a rate that the node chose.
+func (m *wifiMesh) wantQuickHops() {
+	tally, tries := medium.Count(), 0
+	for _, count := range tally.Rates {
+		tries += count
+	}
+	m.Logf("%+v, and a has the neighbours %+v", tally, m.status("a").Neighbours)
+	if tally.Rates["6Mbit/s"] > tries/2 {
+		m.Error("most data went at the basic rate")
+	}
+}
+
 // awaitLinks waits until a knows both directions of each link as good, so that it takes the short way.
 func (m *wifiMesh) awaitLinks() {
 	m.eventually("a knows the links", func() bool {
 		time.Sleep(time.Second) // Each status costs the guest much.
-		good := slices.DeleteFunc(m.status("a").Links, func(link awdog.MeshLink) bool { return link.Quality < 0.8 })
+		good := slices.DeleteFunc(m.status("a").Links, func(link awdog.MeshLink) bool { return link.Quality < 0.5 })
 		return len(good) == 2*len(m.links)
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
 )
 
 // TrainLength is how many samples leave in a row by one bearer. Those of train n have the numbers from n times this.
@@ -57,7 +58,7 @@ func (s *Set) NextTrain(now time.Duration) (by Departure, first uint32, due bool
 		return by, 0, false
 	}
 	by = s.pick(now)
-	air := TrainLength * cmp.Or(s.Air(by, s.frameSize), time.Millisecond)
+	air := TrainLength * cmp.Or(s.Air(by, s.frameSize), route.UnitAir)
 	if s.survey > 0 {
 		s.survey--
 	} else {
@@ -122,9 +123,9 @@ func (s *Set) pick(now time.Duration) Departure {
 func (s *Set) mightBeBest(now time.Duration, n *neighbour, bearer int) bool {
 	const shortFrame = 150
 	e := &n.estimates[bearer]
-	air := cmp.Or(s.air(bearer, e), shortestAir)
+	air := s.air(bearer, e)
 	// A busy moment can make a bearer seem slow, and it would never get the chance to show otherwise.
-	if s.bearers[bearer].Air == 0 && (len(e.gaps) < 3 || now-e.triedAt > doubtTime) {
+	if s.bearers[bearer].Air == 0 {
 		air = shortestAir
 	}
 	hope := func(e *estimate) float64 { return e.hope(now) }
