@@ -61,7 +61,7 @@ type wifiMesh struct {
 
 // newWifiMesh sets up cards as the manual says, and starts no node. Each link is two nodes and a signal in dBm.
 func newWifiMesh(t *testing.T, links, mode string) *wifiMesh {
-	m := &wifiMesh{mesh: newMesh(t, regexp.MustCompile(`-\d+`).ReplaceAllString(links, "1")).using("awdog-node")}
+	m := &wifiMesh{mesh: newMesh(t, regexp.MustCompile(`-\d+`).ReplaceAllString(links, "1"), "--ip", "10.77.0.0/24").using("awdog-node")}
 	m.wrap = func(node string) []string {
 		return []string{"nice", "-n", "15", "ip", "netns", "exec", namespace(node)}
 	}
@@ -84,6 +84,20 @@ func newWifiMesh(t *testing.T, links, mode string) *wifiMesh {
 		})
 	}
 	return m
+}
+
+// startTunnels starts all nodes with an IP interface, and returns the address of each.
+func (m *wifiMesh) startTunnels() map[string]string {
+	addresses := map[string]string{}
+	for _, node := range m.nodes {
+		m.configure(node, "tun: awdog0")
+		m.start(node)
+	}
+	for _, node := range m.nodes {
+		own := m.status(node).Addresses
+		addresses[node] = own[slices.IndexFunc(own, func(address string) bool { return strings.HasPrefix(address, "10.77.") })]
+	}
+	return addresses
 }
 
 // carriesData picks the long frames, but not awdog's probes. So a relay that spoils data still looks sound.

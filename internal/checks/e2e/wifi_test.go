@@ -24,7 +24,7 @@ func TestInGuest(t *testing.T) {
 	}
 	placeRadios(t)
 	for _, mode := range []string{monitorMode, adHocMode, meshMode} {
-		t.Run(mode, func(t *testing.T) { newWifiMesh(t, wifiLinks, mode).fileAndDrill() })
+		t.Run(mode, func(t *testing.T) { newWifiMesh(t, wifiLinks, mode).fileIPAndDrill() })
 	}
 	t.Run("bit rates", testBitRates)
 	t.Run("own frames", testOwnFramesCountOnce)
@@ -32,8 +32,8 @@ func TestInGuest(t *testing.T) {
 	t.Run("forwarding", testForwarding)
 }
 
-func (m *wifiMesh) fileAndDrill() {
-	m.start("a b c d e")
+func (m *wifiMesh) fileIPAndDrill() {
+	addresses := m.startTunnels()
 	m.awaitLinks()
 	medium.Count()
 	m.deliver("clean", 100_000)
@@ -43,6 +43,7 @@ func (m *wifiMesh) fileAndDrill() {
 		}
 	}
 	m.wantQuickHops()
+	m.transferByTCP(addresses, []string{"d"}, 50_000)
 	m.wantDiagnosis("a", 0, `^Checks\n( +ok .*\n)+$`)
 
 	m.stop("b")
