@@ -93,6 +93,10 @@ func (n *Node) put(wire []byte) {
 
 // depart reports whether the frame left.
 func (n *Node) depart(d bearer.Departure, wire []byte) bool {
+	// Samples may still be waiting for a bearer that has just gone.
+	if d.Bearer >= len(n.steering.bearers) {
+		return false
+	}
 	b, by := n.steering.bearers[d.Bearer], link.Steering{Rate: n.steering.rates[d.Bearer]}
 	if b.Unicast {
 		// A neighbour that was never heard on this link is not on it, and its samples count as lost.

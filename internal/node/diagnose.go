@@ -35,7 +35,7 @@ type diagnosis struct {
 
 // diagnose turns what the link and the station have seen into warnings.
 func (n *Node) diagnose(now time.Time) {
-	patience := max(minPatience, patienceSlots*station.AirTime(frame.Size, n.config.Rate))
+	patience := max(minPatience, patienceSlots*station.AirTime(frame.Size, n.pace.rate))
 	for _, l := range n.links {
 		if attached, ok := l.(*link.Attached); ok {
 			for _, text := range attached.Warnings() {

@@ -25,7 +25,8 @@ type transceiver interface {
 	Wake() time.Duration
 }
 
-func (n *Node) now() time.Duration { return time.Since(n.started) }
+// now is the station's time.
+func (n *Node) now() time.Duration { return time.Since(n.assembled) }
 
 // arrival is a frame on its way from a link to the loop.
 type arrival struct {
@@ -96,6 +97,8 @@ func (n *Node) run() {
 			n.take(heard)
 		case d := <-n.datagrams:
 			n.takeDatagram(d)
+		case packet := <-n.fromHost:
+			n.takeHostBuffer(packet)
 		case call := <-n.calls:
 			call()
 		case <-upkeep.C:
@@ -109,9 +112,13 @@ func (n *Node) run() {
 		for range len(n.datagrams) {
 			n.takeDatagram(<-n.datagrams)
 		}
+		for range len(n.fromHost) {
+			n.takeHostBuffer(<-n.fromHost)
+		}
 		n.transmit()
 		n.serveFeeders()
-		timer.Reset(n.radio.Wake() - n.now())
+		untilRoster := n.awaitRoster()
+		timer.Reset(min(n.radio.Wake()-n.now(), untilRoster))
 	}
 }
 
@@ -167,7 +174,10 @@ func (n *Node) noteSend(index, size int, err error) bool {
 func (n *Node) upkeep() {
 	// Serials count up from the start, in the low 32 bits. No node uses up those in an hour.
 	n.faults.set(stateFault, n.store.Use(n.store.Start+uint32(n.now()/time.Hour)))
-	n.faults.set(stateFault, n.store.SaveFlows(n.now()))
+	n.faults.set(stateFault, n.store.SaveFlows(time.Since(n.started)))
+	if !n.rosterKept {
+		n.keepRoster()
+	}
 	n.exportProofs()
 	n.checkCapture()
 	n.offerBearers()
@@ -180,6 +190,9 @@ func (n *Node) upkeep() {
 func (n *Node) leave() {
 	n.station.Leave(n.now())
 	n.transmit()
+	for _, s := range n.sockets {
+		s.Shut()
+	}
 	n.log.Info("stopped")
 }
 

@@ -16,9 +16,12 @@ const statusVersion = 1
 
 // Status is a node's view of the mesh. Its JSON is what awdog status --json prints.
 type Status struct {
-	Version    int         `json:"version"`
-	Node       string      `json:"node"`
-	Started    time.Time   `json:"started"`
+	Version int       `json:"version"`
+	Node    string    `json:"node"`
+	Started time.Time `json:"started"`
+	Frames  int       `json:"frames"` // their version, which is that of the roster in force
+	// NextRoster is the time from which another roster holds, if the node is waiting for one.
+	NextRoster time.Time   `json:"next_roster,omitzero"`
 	Faults     []string    `json:"faults"`   // what is wrong with the node itself
 	Warnings   []string    `json:"warnings"` // what else may keep data from arriving
 	Neighbours []Neighbour `json:"neighbours"`
@@ -31,6 +34,9 @@ type Status struct {
 	Nodes   []Member   `json:"nodes"` // all of the roster
 	Links   []MeshLink `json:"links"` // of the part of the mesh that this node is in
 	Traffic Traffic    `json:"traffic"`
+
+	Addresses []string `json:"addresses"` // the node's own, in IP
+	Packets   Packets  `json:"packets"`
 }
 
 // Neighbour is a node that hears this one, and is heard by it.
@@ -96,7 +102,11 @@ func (n *Node) status() Status {
 	for _, s := range n.station.Suspects(n.now()) {
 		status.Suspects = append(status.Suspects, Suspect{n.members.Name(s.From), n.members.Name(s.To), s.Detail})
 	}
+	if status.Frames = n.members.Frames.Version; n.nextRoster != nil {
+		status.NextRoster = n.nextRoster.ValidFrom
+	}
 	slices.Sort(status.Reachable)
+	status.Addresses, status.Packets = n.addresses(n.self.ID), n.counters.packets()
 	status.Nodes, status.Links, status.Traffic = n.nodes(), n.meshLinks(), n.counters.traffic()
 	for _, member := range n.members.Members {
 		if v := n.verdicts[member.ID]; v != nil {

@@ -8,7 +8,7 @@
 // The parts are packages of their own: linkstate finds the links, reliable carries notices,
 // flow plans and delivers, forward mixes and resends, and watch checks and proves. This package
 // hands each frame to them (receive.go), decides whose turn it is to send (transmit.go), and
-// gathers a user's data into generations (outgoing.go, stream.go).
+// gathers a user's data into generations (outgoing.go, stream.go, gather.go, packets.go).
 package station
 
 import (
@@ -70,6 +70,17 @@ type Config struct {
 	Checked func(relay frame.NodeID, evidence float64)
 }
 
+// slot returns how long the node takes for a full frame, on a channel that is no limit.
+func (c Config) slot() time.Duration {
+	slot := AirTime(c.Format.Size(), c.Rate)
+	// A node with no cap is as quick as its signatures, and its timeouts must not shrink to nothing.
+	const signing = 100 * time.Microsecond
+	if c.Format.Version2() && c.Graph == nil {
+		return max(slot, signing)
+	}
+	return slot
+}
+
 // AirTime returns how long a number of bytes take at a rate in bits a second.
 func AirTime(bytes int, rate int64) time.Duration {
 	return time.Duration(bytes) * 8 * time.Second / time.Duration(rate)
@@ -102,6 +113,7 @@ type Station struct {
 	opened   uint32 // flows, since the start
 	outgoing []*Outgoing
 	streams  []*Stream
+	conduits conduits
 }
 
 // New returns a station that is in no flow yet.
@@ -110,7 +122,7 @@ func New(config Config) (*Station, error) {
 		return nil, fmt.Errorf("check rate %v is not from 0 to 1", config.CheckRate)
 	}
 	config.Grace = cmp.Or(config.Grace, DefaultGrace(config.Rate))
-	slot := AirTime(config.Format.Size(), config.Rate)
+	slot := config.slot()
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
 		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),
@@ -128,9 +140,10 @@ func New(config Config) (*Station, error) {
 	node.Courier = reliable.New(reliable.Config{
 		Identity: node.Identity, Roster: node.Roster, Format: node.Format, Graph: node.Graph, Slot: slot,
 		ReplyTime: node.ReplyTime, Serial: FirstSerial(config.Start), Muted: s.watch.Muted,
-		Deaf: node.Yielding.UntilHeard, Passing: s.letPass, Audience: &node.Audience, Jitter: s.jitter,
+		Deaf: node.UntilHeard, Passing: s.letPass, Jitter: s.jitter, Audience: &node.Audience,
 	})
 	s.watch.Checked = config.Checked
+	node.StartOf = s.startOf
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }
