@@ -21,7 +21,7 @@ func inNamespace(node string, work func() error) error {
 	done := make(chan error)
 	go func() {
 		runtime.LockOSThread() // It stays locked, so the thread ends with the goroutine.
-		space, err := os.Open("/var/run/netns/" + namespace(node))
+		space, err := os.Open("/run/netns/" + namespace(node))
 		if err == nil {
 			err = errors.Join(unix.Setns(int(space.Fd()), unix.CLONE_NEWNET), space.Close())
 		}

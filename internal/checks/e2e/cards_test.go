@@ -80,6 +80,9 @@ func newWifiMesh(t *testing.T, links, mode string) *wifiMesh {
 		m.shell(node, commands)
 		m.relink(node, settings)
 		t.Cleanup(func() {
+			if m.processes[node] != nil {
+				m.stop(node)
+			}
 			check(t, exec.Command("ip", "netns", "exec", namespace(node), "iw", "dev", "wlan0", "del").Run())
 		})
 	}

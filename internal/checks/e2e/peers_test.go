@@ -20,7 +20,6 @@ import (
 
 const (
 	peersBytes   = 1_000_000
-	peersSettle  = time.Minute // batman-adv needs most of it
 	peersIdle    = 20 * time.Second
 	longestPause = time.Minute
 )
@@ -41,15 +40,16 @@ var (
 type system struct {
 	name, mode string
 	// start returns each node's address.
-	start func(*wifiMesh) map[string]string
-	files bool // it has awdog send
+	start  func(*wifiMesh) map[string]string
+	settle time.Duration // until it has found its links; batman-adv needs most of a minute
+	files  bool          // it has awdog send
 }
 
 var systems = []system{
-	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, true},
-	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, true},
-	{"batman-adv", adHocMode, (*wifiMesh).startBatman, false},
-	{"babeld", adHocMode, (*wifiMesh).startBabel, false},
+	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, 15 * time.Second, true},
+	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, 15 * time.Second, true},
+	{"batman-adv", adHocMode, (*wifiMesh).startBatman, time.Minute, false},
+	{"babeld", adHocMode, (*wifiMesh).startBabel, time.Minute, false},
 }
 
 func (m *wifiMesh) peerAddresses() map[string]string {
@@ -77,7 +77,6 @@ func (m *wifiMesh) startBabel() map[string]string {
 	for _, node := range m.nodes {
 		m.shell(node, "ip -4 address flush dev wlan0; ip address add 10.77.0.$N/32 dev wlan0")
 		m.spawn(node, append(m.wrap(node), "babeld", "-I", node+".pid", "-S", node+".state", "wlan0")...)
-		m.Cleanup(func() { m.stop(node) })
 	}
 	return m.peerAddresses()
 }
@@ -111,16 +110,16 @@ func TestPeersInGuest(t *testing.T) {
 	fmt.Println(strings.Join(rows, "\n"))
 }
 
-func (s system) settle(t *testing.T, ground terrain) (m *wifiMesh, addresses map[string]string) {
+func (s system) begin(t *testing.T, ground terrain) (m *wifiMesh, addresses map[string]string) {
 	m = newWifiMesh(t, ground.links, s.mode)
 	addresses = s.start(m)
-	time.Sleep(peersSettle)
+	time.Sleep(s.settle)
 	return m, addresses
 }
 
 // measure returns the cells of a row.
 func (s system) measure(t *testing.T, ground terrain) []string {
-	m, addresses := s.settle(t, ground)
+	m, addresses := s.begin(t, ground)
 	receivers := strings.Fields(ground.receivers)
 	medium.Count()
 	time.Sleep(peersIdle)
@@ -182,7 +181,7 @@ func (m *wifiMesh) ping(address string) string {
 
 // recover breaks the busiest relay under a slow TCP connection, and returns the longest pause that follows.
 func (s system) recover(t *testing.T, fault wifitest.Fault) string {
-	m, addresses := s.settle(t, lossyMesh)
+	m, addresses := s.begin(t, lossyMesh)
 	pause := m.pauseOfTCP(addresses["d"], func() {
 		sent := medium.Count().Data
 		delete(sent, slices.Index(radios, "a"))
