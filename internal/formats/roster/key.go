@@ -2,7 +2,6 @@ package roster
 
 import (
 	"crypto/ed25519"
-	"crypto/x509"
 	"encoding/pem"
 	"errors"
 	"fmt"
@@ -25,7 +24,7 @@ func CreateKey(path string) (ed25519.PublicKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	der, err := x509.MarshalPKCS8PrivateKey(private)
+	der, err := marshalKey(private)
 	if err != nil {
 		return nil, err
 	}
@@ -58,8 +57,7 @@ func LoadKey(path string) (ed25519.PrivateKey, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if block, _ := pem.Decode(text); block != nil && block.Type == keyBlock {
-		parsed, _ := x509.ParsePKCS8PrivateKey(block.Bytes) // its errors speak of ASN.1
-		if key, ok := parsed.(ed25519.PrivateKey); ok {
+		if key := parseKey(block.Bytes); key != nil {
 			return key, nil
 		}
 	}
