@@ -15,7 +15,7 @@ local HEADERS = {
 -- What the first byte of a frame has added to it: that of a lean mix, and a kind of version 2.
 local LEAN_MIX, KIND_2 = 0x80, 0x40
 
-local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert", "Hello" }
+local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert", "Hello", [10] = "Timed advert" }
 local NOTICES = {
   [16] = "Plan", [17] = "Manifest", [18] = "Ack", [19] = "Proof", [20] = "Accusation",
   [21] = "Challenge", [22] = "Exhibit", [23] = "Stall, trace or echo", [24] = "Request",
@@ -87,6 +87,9 @@ define("sequence", 4, ProtoField.uint32, "Sequence")
 define("heard", 2, ProtoField.uint16, "Neighbour heard")
 define("heard.whole", 1, ProtoField.uint8, "Whole frames, of 255")
 define("heard.headers", 1, ProtoField.uint8, "Headers, of 255")
+define("passage.microseconds", 2, ProtoField.uint16, "Microseconds for a full frame to it")
+define("passage.share", 1, ProtoField.uint8, "Such frames that arrive, of 255")
+define("passage.link", 1, ProtoField.uint8, "Link, or 255 for unicast")
 define("hello.count", 4, ProtoField.uint32, "Hellos since the start")
 define("hello.probes", 4, ProtoField.uint32, "Probes sent")
 define("hello.adverts", 4, ProtoField.uint32, "Checksum of the adverts held", base.HEX)
@@ -94,6 +97,10 @@ define("hello.format", 2, ProtoField.bytes, "Checksum of the frame format")
 define("trip.to", 2, ProtoField.uint16, "Neighbour timed")
 define("trip.count", 4, ProtoField.uint32, "Its newest hello")
 define("trip.microseconds", 4, ProtoField.uint32, "Microseconds since")
+define("sighting.of", 2, ProtoField.uint16, "Neighbour whose samples arrived")
+define("sighting.newest", 4, ProtoField.uint32, "Its newest sample")
+define("sighting.seen", 4, ProtoField.uint32, "Samples seen", base.HEX)
+define("sighting.microseconds", 2, ProtoField.uint16, "Microseconds between samples")
 define("lone.last", 1, ProtoField.bool, "Last", 8, nil, 0x01)
 define("lone.patient", 1, ProtoField.bool, "Patient", 8, nil, 0x02)
 define("lone.share", nil, ProtoField.bytes, "Encrypted data")
@@ -273,10 +280,15 @@ local messages = {
   Hello = function(r)
     r:each("start", "hello.count", "hello.probes", "hello.adverts", "hello.format")
     r:list("trip.to", "trip.count", "trip.microseconds")
+    r:list("sighting.of", "sighting.newest", "sighting.seen", "sighting.microseconds")
   end,
   Receipt = function(r) r:list("origin", "serial") end,
   Rumour = function(r) r:show("ring") r:list("relay") end,
   Advert = function(r) r:each("start", "sequence") r:list("heard", "heard.whole", "heard.headers") end,
+  ["Timed advert"] = function(r)
+    r:each("start", "sequence")
+    r:list("heard", "heard.whole", "heard.headers", "passage.microseconds", "passage.share", "passage.link")
+  end,
 }
 
 -- Each row of the basis has a byte for every later column that is no pivot.
@@ -369,7 +381,7 @@ local function read_message(message, tree, version)
   local kind = KINDS[r:show("kind"):uint() % KIND_2]
   local words = kind .. " from " .. r:show("sender"):uint() .. (messages[kind](r, version) or "")
   r:show("signature")
-  if version == 1 or kind == "Part" or kind == "Advert" then r:show("via") end
+  if version == 1 or kind == "Part" or kind == "Advert" or kind == "Timed advert" then r:show("via") end
   assert(r:left() == 0)
   return words
 end

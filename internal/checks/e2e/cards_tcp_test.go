@@ -74,7 +74,7 @@ func (m *wifiMesh) transferByTCP(addresses map[string]string, receivers []string
 
 // pauseOfTCP writes 100 kbit/s to d, and returns the longest wait for it from a fault on, up to longestPause.
 func (m *wifiMesh) pauseOfTCP(address string, fault func()) (longest time.Duration) {
-	const chunk, spacing, before, after = 1250, 100 * time.Millisecond, 5 * time.Second, 20 * time.Second
+	const chunk, spacing, before, after = 1250, 100 * time.Millisecond, 3 * time.Second, 10 * time.Second
 	near, far := m.connect("d", address)
 	go func() {
 		for err := error(nil); err == nil; time.Sleep(spacing) {

@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	peersBytes   = 1_000_000
-	peersIdle    = 20 * time.Second
+	peersBytes   = 500_000
+	peersIdle    = 24 * time.Second // two of awdog's probes
 	longestPause = time.Minute
 )
 
@@ -46,8 +46,8 @@ type system struct {
 }
 
 var systems = []system{
-	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, 15 * time.Second, true},
-	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, 15 * time.Second, true},
+	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, 5 * time.Second, true},
+	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, 5 * time.Second, true},
 	{"batman-adv", adHocMode, (*wifiMesh).startBatman, time.Minute, false},
 	{"babeld", adHocMode, (*wifiMesh).startBabel, time.Minute, false},
 }
@@ -126,7 +126,7 @@ func (s system) measure(t *testing.T, ground terrain) []string {
 	idle := medium.Count().Air.Seconds() / peersIdle.Seconds()
 
 	// The first transfer lets each system find its rates, and is not counted.
-	m.transferByTCP(addresses, receivers, peersBytes/4)
+	m.transferByTCP(addresses, receivers, peersBytes/5)
 	medium.Count()
 	began, idleBefore := time.Now(), processorIdle(t)
 	m.transferByTCP(addresses, receivers, peersBytes)
@@ -141,15 +141,19 @@ func (s system) measure(t *testing.T, ground terrain) []string {
 		t.Log(m.exits(0, "send", file("a"), "file", "--to", strings.Join(receivers, ",")))
 		tally := medium.Count()
 		t.Logf("file: %+v", tally)
-		asFile = fmt.Sprintf("%.2f s", tally.Air.Seconds())
+		asFile = airForMegabyte(tally)
 		for _, receiver := range receivers {
 			m.wantArrivedAt(receiver, "file")
 		}
 	}
 	return []string{
-		fmt.Sprintf("%.0f", 8*peersBytes/took.Seconds()/1000), fmt.Sprintf("%.0f%%", 100*busy), fmt.Sprintf("%.2f s", tally.Air.Seconds()), asFile,
+		fmt.Sprintf("%.0f", 8*peersBytes/took.Seconds()/1000), fmt.Sprintf("%.0f%%", 100*busy), airForMegabyte(tally), asFile,
 		m.ping(addresses[receivers[0]]), fmt.Sprintf("%.2f%%", 100*idle),
 	}
+}
+
+func airForMegabyte(tally wifitest.Tally) string {
+	return fmt.Sprintf("%.2f s", tally.Air.Seconds()*1e6/peersBytes)
 }
 
 // processorIdle returns the seconds for which the guest has had nothing to do.

@@ -76,16 +76,17 @@ func TestFramesOfVersion2ThatBreakARuleAreRefused(t *testing.T) {
 		format *frame.Format
 		wire   []byte
 	}{
-		"no bytes":                     {f, nil},
-		"a coefficient of 0":           {f, f.Encode(uncited)},
-		"a short vector that is whole": {f, with(f.Encode(narrow), vectorLength, 32)},
-		"a mix with too long a packet": {f, append(f.Encode(mixed(f)), 1)},
-		"an unknown kind":              {f, with(control(f, &frame.Poll{}), 0, 0x7f)[:3+64]},
-		"a part longer than a frame":   {f, control(f, &frame.Part{Count: 1, Chunk: make([]byte, frame.Size)})},
-		"rows longer than a vector":    {f, with(control(f, &frame.Status{}), rowLength, 33)},
-		"a pivot beyond its row":       {f, with(control(f, oneRow), rowLength, 0)},
-		"a hello under version 1":      {first, control(first, &frame.Hello{})},
-		"version 1 under version 2":    {coded, control(first, &frame.Poll{})},
+		"no bytes":                       {f, nil},
+		"a coefficient of 0":             {f, f.Encode(uncited)},
+		"a short vector that is whole":   {f, with(f.Encode(narrow), vectorLength, 32)},
+		"a mix with too long a packet":   {f, append(f.Encode(mixed(f)), 1)},
+		"an unknown kind":                {f, with(control(f, &frame.Poll{}), 0, 0x7f)[:3+64]},
+		"a part longer than a frame":     {f, control(f, &frame.Part{Count: 1, Chunk: make([]byte, frame.Size)})},
+		"rows longer than a vector":      {f, with(control(f, &frame.Status{}), rowLength, 33)},
+		"a pivot beyond its row":         {f, with(control(f, oneRow), rowLength, 0)},
+		"a hello under version 1":        {first, control(first, &frame.Hello{})},
+		"a timed advert under version 1": {first, control(first, &frame.Advert{Timed: true})},
+		"version 1 under version 2":      {coded, control(first, &frame.Poll{})},
 	} {
 		if err := c.format.Parse(new(frame.Heard), c.wire); err == nil {
 			t.Errorf("%s was taken", name)

@@ -62,6 +62,9 @@ func messages2(f *frame.Format) []frame.Message {
 	narrow.Held.Add(append([]byte{1, 2, 3}, make([]byte, rlnc.Columns-3)...))
 	all := append(messages(), narrow, &frame.Hello{
 		Start: 1, Count: 2, Probes: 3, Adverts: 4, Format: f.Checksum(), RoundTrips: []frame.RoundTrip{{To: 5, Count: 6, Microseconds: 7}},
+		Sightings: []frame.Sighting{{Of: 8, Newest: 9, Seen: 10, Microseconds: 11}},
+	}, &frame.Advert{
+		Start: 1, Sequence: 2, Timed: true, Heard: []frame.Hearing{{From: 3, Whole: 4, Headers: 5, Passage: frame.Passage{Microseconds: 600, Share: 7, Link: 1}}},
 	})
 	f.Fit(all[1].(*frame.Status))
 	return all

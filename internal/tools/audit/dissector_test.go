@@ -73,6 +73,7 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 	case *frame.Hello:
 		want["hello.count"], want["hello.format"] = fmt.Sprint(m.Count), fmt.Sprintf("%x", m.Format)
 		want["trip.microseconds"] = joined(m.RoundTrips, func(r frame.RoundTrip) string { return fmt.Sprint(r.Microseconds) })
+		want["sighting.microseconds"] = joined(m.Sightings, func(s frame.Sighting) string { return fmt.Sprint(s.Microseconds) })
 	case *frame.Status:
 		want["flow"], want["generation"] = fmt.Sprintf("%x", m.Flow), fmt.Sprint(m.Generation)
 	case *frame.Poll:
@@ -109,6 +110,8 @@ func linkFrames(format *frame.Format) [][]byte {
 	messages := []frame.Message{&frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}}}
 	if format.Version2() {
 		messages = append(messages, &frame.Hello{Count: 8, Format: format.Checksum(), RoundTrips: []frame.RoundTrip{{Microseconds: 5}, {Microseconds: 6}}})
+		messages = append(messages, &frame.Hello{Sightings: []frame.Sighting{{Of: 1, Newest: 7, Seen: 15, Microseconds: 600}}})
+		messages = append(messages, &frame.Advert{Timed: true, Heard: []frame.Hearing{{From: 1, Whole: 200, Passage: frame.Passage{Microseconds: 600}}}})
 		messages = append(messages, format.Split(&frame.Manifest{Lone: []byte("alone")}, nil, 0)[0])
 	}
 	wires := [][]byte{format.Encode(probe)}
@@ -120,7 +123,8 @@ func linkFrames(format *frame.Format) [][]byte {
 
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
-		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds lone.share offer.key grant.key`)
+		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds
+		sighting.microseconds lone.share offer.key grant.key`)
 	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
 	for _, options := range []frame.Options{
 		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
