@@ -16,21 +16,23 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// inNamespace runs work on a thread that has a node's network. A socket stays where it was made.
+// inNamespace runs work with a node's network. A socket stays where it was made.
 func inNamespace(node string, work func() error) error {
-	done := make(chan error)
-	go func() {
-		runtime.LockOSThread() // It stays locked, so the thread ends with the goroutine.
-		space, err := os.Open("/run/netns/" + namespace(node))
-		if err == nil {
-			err = errors.Join(unix.Setns(int(space.Fd()), unix.CLONE_NEWNET), space.Close())
-		}
-		if err == nil {
-			err = work()
-		}
-		done <- err
-	}()
-	return <-done
+	// The thread has to live on, since the processes that it has started would end with it.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if err := enter("/run/netns/" + namespace(node)); err != nil {
+		return err
+	}
+	return errors.Join(work(), enter("/proc/1/ns/net"))
+}
+
+func enter(path string) error {
+	space, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(unix.Setns(int(space.Fd()), unix.CLONE_NEWNET), space.Close())
 }
 
 // connect returns both ends of a TCP connection of the kernel's, from a to another node.

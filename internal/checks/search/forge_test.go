@@ -296,7 +296,7 @@ func (x *traitor) message(e *editor, s subject) frame.Message {
 		// It may claim links that take next to no air or a great deal, and that nobody overhears.
 		if advert.Timed = x.format.Version2() && e.turn%3 == 0; advert.Timed {
 			for i := range advert.Heard {
-				advert.Heard[i].Passage = frame.Passage{Microseconds: uint16(1 - (i+e.turn)%2*2), Share: 255, Link: uint8(e.turn / 3 % 2 * frame.ByUnicast)}
+				advert.Heard[i].Passage = frame.Passage{Microseconds: uint16(1 - (uint64(i)+e.turn)%2*2), Share: 255, Link: uint8(e.turn / 3 % 2 * frame.ByUnicast)}
 			}
 		}
 		return advert
