@@ -50,6 +50,7 @@ func TestOnlyAnotherNodesOwnNewHelloCounts(t *testing.T) {
 func TestOnlyANeighboursOwnNewProbeCounts(t *testing.T) {
 	w := newWorldOf(t, frame.Options{Version: 2, HeaderBER: 0.01}, 3, nil)
 	neighbour, packet := w.tables[1], make(frame.Packet, w.tables[1].Format.PacketSize())
+	packet[3] = 1 // the hello that it follows; without one it would be a sample
 	earlier := New(neighbour.Config)
 	earlier.Start = 0
 	w.hear(0, neighbour.probe(1, packet))
@@ -72,6 +73,23 @@ func TestOnlyANeighboursOwnNewProbeCounts(t *testing.T) {
 		if w.hear(0, step.wire); w.tables[0].meters[1].probes.arrived != 1 || w.tables[0].meters[1].probes.counted != step.counted {
 			t.Errorf("after %s the tally is %+v", step.what, w.tables[0].meters[1].probes)
 		}
+	}
+}
+
+func TestOnlyANeighboursOwnNewSampleIsSighted(t *testing.T) {
+	w := newWorldOf(t, frame.Options{Version: 2}, 3, nil)
+	neighbour, packet := w.tables[1], make(frame.Packet, w.tables[1].Format.PacketSize())
+	w.hear(0, nextHello(neighbour))
+	for _, wire := range [][]byte{neighbour.probe(4, packet), neighbour.probe(6, packet), neighbour.probe(4, packet), w.forgerOf(1).probe(7, packet)} {
+		w.now += time.Millisecond
+		w.hear(0, wire)
+	}
+	want := frame.Sighting{Of: 1, Newest: 6, Seen: 0b101, Microseconds: 500}
+	if got := w.tables[0].sightings(w.now); len(got) != 1 || got[0] != want {
+		t.Errorf("the sightings are %+v", got)
+	}
+	if got := w.tables[0].sightings(w.now + time.Minute); len(got) > 0 || w.tables[0].meters[1].probes.arrived > 0 {
+		t.Errorf("a minute later they are %+v, and the probes %+v", got, w.tables[0].meters[1].probes)
 	}
 }
 
