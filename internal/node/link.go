@@ -148,7 +148,7 @@ func (l LinkConfig) defaultRate(version int) int64 {
 	bitrate, _ := l.bitrate() // check reports a wrong one
 	switch kind := l.kind(); {
 	// Version 2 finds its share of a channel by itself.
-	case version >= 2 && kind == Radio:
+	case version >= 2 && kind == Radio && l.Bitrate != "":
 		return bitrate.Bits()
 	case version >= 2:
 		return maxRate

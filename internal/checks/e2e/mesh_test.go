@@ -34,9 +34,11 @@ type mesh struct {
 	wrap      func(node string) []string // words to put before a node's command
 }
 
-func newMesh(t testing.TB, links string) *mesh { return newMeshBy(t, awdogPath, links) }
+func newMesh(t testing.TB, links string, flags ...string) *mesh {
+	return newMeshBy(t, awdogPath, links, flags...)
+}
 
-func newMeshBy(t testing.TB, program, links string) *mesh {
+func newMeshBy(t testing.TB, program, links string, flags ...string) *mesh {
 	if !*enabled {
 		t.Skip("runs only with -e2e")
 	}
@@ -45,7 +47,7 @@ func newMeshBy(t testing.TB, program, links string) *mesh {
 		links = "from,to,quality\n" + strings.ReplaceAll(links, " ", "\n")
 	}
 	check(t, os.WriteFile(m.path("links.csv"), []byte(links), 0o600))
-	m.exits(0, "init", "mesh", "--topology", "links.csv")
+	m.exits(0, append([]string{"init", "mesh", "--topology", "links.csv"}, flags...)...)
 	t.Cleanup(func() {
 		for name := range m.processes {
 			m.stop(name)
