@@ -104,6 +104,9 @@ func (l *lead) takeAck(lane int, ack *frame.Ack, advanced uint32) {
 	switch {
 	case l.forwarder.Over():
 		l.finish()
+	// A plan that waited for a path to this receiver has yet to drop those that were given up.
+	case ack.Done && l.postponed != "":
+		l.replan(l.postponed)
 	// Under a plain plan every packet is checked, so only a liar says that a seal failed.
 	case ack.Failed && l.forwarder.Plan.Mode != frame.Plain:
 		l.handlePollution(lane)

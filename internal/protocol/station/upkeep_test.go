@@ -89,3 +89,15 @@ func TestAFlowThatWasRefusedIsNotLostAsWell(t *testing.T) {
 		t.Error("it is")
 	}
 }
+
+func TestAFlowEndsWhenTheReceiverThatItsPlanWaitedForIsDone(t *testing.T) {
+	net := newAir(t, "a-c c-d", trust.Full)
+	net.mute(c, d)
+	net.open(flowOf("a", "dc"))
+	net.out.Write(net.now, []byte("hello"), true)
+	net.hand(d, proofAgainst(c), a)
+	net.hand(d, &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: 1, Generation: 1}, Done: true}, a)
+	if outcome, ended := net.out.Outcome(); !ended || len(outcome.Abandoned) != 1 {
+		t.Errorf("it has ended: %v, with %+v", ended, outcome)
+	}
+}
