@@ -46,3 +46,9 @@ func TestSplitStopsWithItsReader(t *testing.T) {
 		break // The runtime panics if an iterator goes on after this.
 	}
 }
+
+func TestOnlyDatagramsWithAnAgeAreTimed(t *testing.T) {
+	if (Envelope{Kind: Requests}).timed() || (Envelope{Kind: Datagrams, MaxAge: 1}).timed() {
+		t.Error("others are too")
+	}
+}

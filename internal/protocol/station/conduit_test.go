@@ -122,3 +122,54 @@ func TestAPlanOfPacketsHasAStartForEachMember(t *testing.T) {
 		t.Error("it was taken with too few, or names a node that has none")
 	}
 }
+
+func TestPacketsWaitForANewNodesLinksAndThenOnlySoLong(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d", trust.Full)
+	net.senseLinks()
+	net.restart(d, 5)
+	net.nodes[d].TakePackets(true)
+	own := net.nodes[a]
+	stream := must(own.OpenStream(station.StreamConfig{Name: "video", Receivers: []frame.NodeID{d}, MaxAge: time.Minute}))
+	stream.Send(net.now, []byte("one"))
+	if stream.Send(net.now, []byte("two")); own.SendsPackets() {
+		t.Error("a user's stream counts as packets")
+	}
+	if err := own.SendPacket(net.now, udpPacket(1, 1000), d); err != nil {
+		t.Fatal(err)
+	}
+	net.pass(moment)
+	own.Distance(net.now, d)
+	net.until(func() bool { return len(net.packetSizes(d)) > 0 })
+	for _, f := range net.nodes[d].Flows() {
+		if plan := f.Plan; plan.Flow.Nonce.CarriesPackets() && !(plan.Names(a, 1) && plan.Names(d, 5)) {
+			t.Errorf("the plan has the starts %v", plan.Starts)
+		}
+	}
+	if dropped := eventsAt[event.PacketsDropped](net, a); len(dropped) > 0 {
+		t.Fatalf("a dropped %v", dropped)
+	}
+	net.loses = dropsData(a)
+	for range 300 {
+		_ = own.SendPacket(net.now, udpPacket(1, 1000), d) // There is a path, as the first one showed.
+	}
+	if net.pass(10 * time.Second); len(eventsAt[event.PacketsDropped](net, a)) == 0 || own.Distance(net.now, d) < 1000 {
+		t.Errorf("a dropped none, or d is still at %v", own.Distance(net.now, d))
+	}
+}
+
+// TCP counts them to find a loss.
+func TestRepeatedAcknowledgementsAllArrive(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d", trust.Full)
+	net.nodes[d].TakePackets(true)
+	for _, number := range []byte{1, 2, 2, 2} {
+		segment := [40]byte{0: 0x45, 3: 40, 9: 6, 31: number, 32: 0x50, 33: 0x10}
+		if err := net.nodes[a].SendPacket(net.now, must(ip.Parse(segment[:])), d); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if net.pass(moment); len(net.packetSizes(d)) != 3 {
+		t.Errorf("d got %d, of which the first should have been replaced", len(net.packetSizes(d)))
+	}
+}
