@@ -36,7 +36,7 @@ type mesh struct {
 
 func newMesh(t testing.TB, links string) *mesh { return newMeshBy(t, awdogPath, links) }
 
-func newMeshBy(t testing.TB, program, links string) *mesh {
+func newMeshBy(t testing.TB, program, links string, initFlags ...string) *mesh {
 	if !*enabled {
 		t.Skip("runs only with -e2e")
 	}
@@ -45,7 +45,7 @@ func newMeshBy(t testing.TB, program, links string) *mesh {
 		links = "from,to,quality\n" + strings.ReplaceAll(links, " ", "\n")
 	}
 	check(t, os.WriteFile(m.path("links.csv"), []byte(links), 0o600))
-	m.exits(0, "init", "mesh", "--topology", "links.csv")
+	m.exits(0, append([]string{"init", "mesh", "--topology", "links.csv"}, initFlags...)...)
 	t.Cleanup(func() {
 		for name := range m.processes {
 			m.stop(name)
