@@ -12,7 +12,6 @@ import (
 	"strconv"
 
 	"example.com/awdog/internal/node"
-	"example.com/awdog/internal/protocol/frame"
 )
 
 type graph struct {
@@ -56,7 +55,7 @@ func Write(w io.Writer, status node.Status) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	err := encoder.Encode(graph{
-		Type: "NetworkGraph", Protocol: "awdog", Version: strconv.Itoa(frame.Version), Metric: "ETX", RouterID: status.Node,
+		Type: "NetworkGraph", Protocol: "awdog", Version: strconv.Itoa(max(status.Frames, 1)), Metric: "ETX", RouterID: status.Node,
 		Nodes: nodes(status), Links: links(status),
 	})
 	if err != nil {

@@ -167,7 +167,8 @@ func TestAFlowLeavesALinkThatHasGoneWithoutWaitingForAStall(t *testing.T) {
 func TestAProbeFollowsItsHelloAtOnce(t *testing.T) {
 	useFormat(t, leanVersion2)
 	net := newAir(t, "a-d", trust.Full)
-	net.senseLinks()
+	net.configs[a].Graph, net.configs[a].Rate = nil, 50_000
+	net.restart(a, 1)
 	var last time.Duration
 	for range 100 {
 		now := max(last, net.nodes[a].Wake())
@@ -200,5 +201,16 @@ func TestAStreamWithAnAgeTakesVersion2AndHoldsBackWhatCannotGo(t *testing.T) {
 	stream.Finish(net.now)
 	if net.pass(time.Second); !stream.Idle() {
 		t.Error("it does not finish")
+	}
+}
+
+func TestASourceGoesOnWithSmallSharesAfterItsLeadHasEnded(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-d e-d", trust.Full)
+	net.open(flowOf("ae", "d"))
+	net.out.Write(net.now, []byte("a"), true)
+	net.out = net.nodes[e].Send(net.now, net.flow)
+	if net.trickle(3); net.received(d) != "axxx" {
+		t.Errorf("d got %q", net.received(d))
 	}
 }
