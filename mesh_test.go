@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"flag"
 	"io"
 	"log/slog"
 	"math/rand/v2"
@@ -18,6 +19,7 @@ import (
 	"example.com/awdog"
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim/air"
 	"example.com/awdog/internal/tools/meshinit"
 )
@@ -31,6 +33,8 @@ const (
 	// detour has two paths from a to d, and h on the far side.
 	detour = "a,b,1 b,d,1 a,e,0.9 e,f,0.9 f,d,0.9 d,h,0.9"
 )
+
+var frameVersion = flag.Int("frames", frame.Version, "the version of the meshes' frames")
 
 // mesh is live nodes and their air, on loopback and in this process.
 type mesh struct {
@@ -76,7 +80,10 @@ func newMesh(t *testing.T, rows string, listen ...func(*air.Air)) *mesh {
 // newMeshAt is newMesh on a shared channel with a bit rate, or on none if that is 0.
 func newMeshAt(t *testing.T, bitrate float64, rows string, listen ...func(*air.Air)) *mesh {
 	m := &mesh{T: t, dir: t.TempDir(), nodes: make(map[string]*awdog.Node)}
-	must(meshinit.Write(m.dir, meshinit.Mesh{Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1, Bitrate: bitrate}))(t)
+	must(meshinit.Write(m.dir, meshinit.Mesh{
+		Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1, Bitrate: bitrate,
+		Frames: frame.Options{Version: *frameVersion, HeaderBER: frame.UnsetBER}.ForNoise(true),
+	}))(t)
 	m.config = must(air.Load(filepath.Join(m.dir, meshinit.AirFile)))(t)
 	m.air = must(air.Listen(m.config))(t)
 	for _, hook := range listen {

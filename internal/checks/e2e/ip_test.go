@@ -280,7 +280,7 @@ func TestANodeWithoutTheRightSaysSo(t *testing.T) {
 	needRoot(t, "setpriv")
 	m := newMesh(t, "a,d,1")
 	m.configure("a", "tun: awdog0")
-	m.wrap = func(string) []string { return []string{"unshare", "--net", "setpriv", "--bounding-set", "-net_admin"} }
+	m.wrap = func(string) []string { return []string{"setpriv", "--bounding-set", "-net_admin"} }
 	for _, command := range []string{"node", "doctor"} {
 		if text, err := m.on("a", m.program, command, file("a")); err == nil || !strings.Contains(text, "CAP_NET_ADMIN") {
 			t.Errorf("awdog %s ended with %v:\n%s", command, err, text)

@@ -54,8 +54,8 @@ func TestTheReleaseReadsOurFiles(t *testing.T) {
 	if *releasePath == "" {
 		t.Skip("needs -e2e and -release with an earlier release's command; .ci/compatible builds one")
 	}
-	m := newMesh(t, `{"nodes": [{"node_id": "a", "hostname": "Barn"}, {"node_id": "d", "hostname": "Mill"}],
-		"links": [{"type": "wifi", "source": "a", "target": "d", "source_tq": 1, "target_tq": 1}]}`)
+	m := newMeshBy(t, awdogPath, `{"nodes": [{"node_id": "a", "hostname": "Barn"}, {"node_id": "d", "hostname": "Mill"}],
+		"links": [{"type": "wifi", "source": "a", "target": "d", "source_tq": 1, "target_tq": 1}]}`, "--frames", "1")
 	m.startAir("--pcap", "mill.pcap", "--pcap-node", "Mill")
 	m.start("a d")
 	m.makeFile("new", 1000)
