@@ -53,7 +53,7 @@ type Node struct {
 	closeErr  error
 
 	calls     chan func()
-	heard     chan []byte
+	heard     chan arrival
 	spare     chan []byte // buffers for heard
 	fromHost  chan []byte
 	hostSpare chan []byte // buffers for fromHost
@@ -79,6 +79,7 @@ type Node struct {
 
 	capture   *recording
 	diagnosis diagnosis
+	steering  steering
 	expiries  expiryLog
 	feeders   []*feeder
 	queries   map[queryID]*query
@@ -102,7 +103,7 @@ func Start(config Config, services ...Service) (*Node, error) { return launch(co
 func launch(config Config, services []Service, capture *recording) (*Node, error) {
 	n := &Node{
 		links: config.ownLinks(), capture: capture, started: time.Now(),
-		calls: make(chan func()), heard: make(chan []byte, maxBacklog), spare: make(chan []byte, maxBacklog),
+		calls: make(chan func()), heard: make(chan arrival, maxBacklog), spare: make(chan []byte, maxBacklog),
 		sending: make(chan struct{}, maxSends), datagrams: make(chan streamDatagram, takeAtOnce),
 		answering: make(chan struct{}, maxAnswers), queries: map[queryID]*query{},
 		inlets: map[string]*inlet{}, outlets: map[string]outlet{}, replies: map[replyKey]*outStream{},

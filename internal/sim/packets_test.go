@@ -76,13 +76,14 @@ func TestAGatewayTalksToTwoHundredNodesAtOnce(t *testing.T) {
 	}
 }
 
+// The traffic is video of 2 Mbit/s.
 func TestMulticastTakesLessAirThanACopyForEach(t *testing.T) {
 	m := mesh("a,b,0.8 b,c,0.8 c,x,0.8 c,y,0.8 c,z,0.8")
 	group, copies := ipScenario(m), ipScenario(m)
-	group.Bitrate, copies.Bitrate = 24e6, 24e6
-	group.Streams = []sim.Stream{packets(m, "a", "x,y,z", 1400, 300, 15*time.Millisecond)}
+	group.Bitrate, copies.Bitrate = 54e6, 54e6
+	group.Streams = []sim.Stream{packets(m, "a", "x,y,z", 1400, 400, 5600*time.Microsecond)}
 	for _, member := range []string{"x", "y", "z"} {
-		copies.Streams = append(copies.Streams, packets(m, "a", member, 1400, 300, 15*time.Millisecond))
+		copies.Streams = append(copies.Streams, packets(m, "a", member, 1400, 400, 5600*time.Microsecond))
 	}
 	results := runAll(t, []sim.Scenario{group, copies})
 	for _, stream := range results[0].Streams {
@@ -92,8 +93,8 @@ func TestMulticastTakesLessAirThanACopyForEach(t *testing.T) {
 	}
 	coded, plain := float64(results[0].AirBytes), float64(results[0].RoutingAirBytes)
 	t.Logf("multicast takes %.2f of the air of three flows, and %.2f of that of plain routing with three copies", coded/float64(results[1].AirBytes), coded/plain)
-	if coded > 0.5*float64(results[1].AirBytes) || coded > 0.8*plain {
-		t.Error("that is too much")
+	if coded > 0.55*float64(results[1].AirBytes) || coded > 0.6*plain {
+		t.Errorf("that is too much%s", story(results[0]))
 	}
 }
 

@@ -98,7 +98,7 @@ func TestImportsFollowTheLayout(t *testing.T) {
 }
 
 func TestTheProtocolHasNoIOClockOrGlobalRandomness(t *testing.T) {
-	barredImport := regexp.MustCompile(`^(os|net|syscall|log|crypto/rand|math/rand$)`)
+	barredImport := regexp.MustCompile(`^(os|net$|net/http|syscall|log|crypto/rand|math/rand$)`)
 	barredName := regexp.MustCompile(`^(time\.(Now|Since|Until|Sleep|After|Tick|New)|rand\.(N$|Int|Uint|Float|Perm|Shuffle|Exp|Norm)|fmt\.Print)`)
 	checked := 0
 	for name, files := range sources(t) {

@@ -108,7 +108,7 @@ func (t *Table) review(now time.Duration) {
 	heard := t.hearings(now)
 	if (t.issued == 0 || !slices.EqualFunc(told, heard, alike)) && t.issuing.Spend(now, ownBurst, ownRefill*t.interval) {
 		t.issued++
-		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard}
+		advert := &frame.Advert{Start: t.Start, Sequence: t.issued, Heard: heard, Timed: t.Bearers.Timed()}
 		t.store(now, t.Format.NewControl(t.Identity, advert), advert)
 	}
 	if t.Format.Version2() && !t.outOfStep {
@@ -126,7 +126,7 @@ func (t *Table) review(now time.Duration) {
 
 // repeatLatest sends again the adverts that a neighbour is most likely to have missed.
 func (t *Table) repeatLatest(now time.Duration) {
-	const most, recent = 2, 16 // adverts, and intervals
+	const most, recent = 6, 16 // adverts, and intervals
 	latest := slices.DeleteFunc(slices.Clone(t.order), func(e *entry) bool { return now-e.storedAt > recent*t.interval })
 	slices.SortStableFunc(latest, func(a, b *entry) int { return cmp.Compare(b.storedAt, a.storedAt) })
 	for _, e := range latest[:min(len(latest), most)] {
@@ -147,7 +147,7 @@ func alike(a, b frame.Hearing) bool {
 		// A link that looks worse than it is costs air, most of all near perfect and near useless.
 		return high-low < drift && high <= 2*low+2 && (high < 255 || low > 255-drift/4)
 	}
-	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers)
+	return a.From == b.From && near(a.Whole, b.Whole) && near(a.Headers, b.Headers) && alikePassages(a.Passage, b.Passage)
 }
 
 func (t *Table) store(now time.Duration, control *frame.Control, advert *frame.Advert) {
@@ -165,6 +165,10 @@ func (t *Table) store(now time.Duration, control *frame.Control, advert *frame.A
 	t.toggle(control.Signer, e.version)
 	t.redraw(control.Signer, before)
 	t.enqueue(e, t.repeats())
+	// Neighbours that cannot hear each other would all pass it on at once.
+	if t.Format.Version2() && control.Signer != t.Identity.ID {
+		t.advertAt = max(t.advertAt, now+time.Duration(t.random.Int64N(int64(t.advertGap(now)))))
+	}
 }
 
 // brief sends all the adverts again, for a neighbour that may know none of them.
@@ -193,6 +197,13 @@ func (t *Table) repeats() int {
 	for _, link := range t.Graph.From(t.Identity.ID) {
 		worst = min(worst, max(link.Control, missChance))
 	}
+	// The first adverts leave before any link is known, and version 2 has no turns that would make up for their loss.
+	if t.Format.Version2() && t.eager > 0 {
+		for _, m := range t.meters {
+			_, headers := m.shares()
+			worst = min(worst, max(headers, missChance))
+		}
+	}
 	return min(int(math.Round(math.Log(missChance)/math.Log(1-worst))), maxRepeats)
 }
 
@@ -203,12 +214,16 @@ func (t *Table) enqueue(e *entry, repeats int) {
 	e.repeats = max(e.repeats, repeats)
 }
 
+func (t *Table) advertGap(now time.Duration) time.Duration {
+	return max(t.interval/gapsEach, 2*t.ChannelSlot(now))
+}
+
 func (t *Table) nextAdvert(now time.Duration) []byte {
 	if len(t.queue) == 0 || now < t.advertAt {
 		return nil
 	}
 	e := t.queue[0]
-	t.queue, t.advertAt = t.queue[1:], now+t.jitter(max(t.interval/gapsEach, 2*t.ChannelSlot(now)))
+	t.queue, t.advertAt = t.queue[1:], now+t.jitter(t.advertGap(now))
 	if e.repeats--; e.repeats > 0 {
 		t.queue = append(t.queue, e)
 	}
@@ -242,10 +257,21 @@ func (t *Table) linksFrom(node frame.NodeID) (links []route.Link) {
 		far := t.heardBy(neighbour.From)
 		i, listed := slices.BinarySearchFunc(far, node, func(h frame.Hearing, node frame.NodeID) int { return cmp.Compare(h.From, node) })
 		if listed && neighbour.From != node {
-			links = append(links, route.Link{To: neighbour.From, Data: toShare(far[i].Whole), Control: toShare(max(far[i].Headers, far[i].Whole))})
+			links = append(links, join(neighbour, far[i]))
 		}
 	}
 	return links
+}
+
+// join makes a link of what its two ends say. The sender can only lower the share that the far end measured.
+func join(near, far frame.Hearing) route.Link {
+	link := route.Link{To: near.From, Data: toShare(far.Whole), Control: toShare(max(far.Headers, far.Whole))}
+	if near.Passage.Microseconds > 0 {
+		link.Data, link.Medium = min(link.Data, toShare(near.Passage.Share)), near.Passage.Link
+	}
+	// A node with only a cable does not time it, and the way back will do.
+	link.Air = time.Duration(cmp.Or(near.Passage.Microseconds, far.Passage.Microseconds)) * time.Microsecond
+	return link
 }
 
 func (t *Table) noteMissing(links, from []route.Link, kind ChangeKind) {

@@ -2,9 +2,9 @@ package linkstate
 
 import (
 	"encoding/binary"
-	"slices"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -18,33 +18,44 @@ const (
 	eagerSpacing = 8   // the same, while they come at the quick pace
 )
 
-// shortestSlot is the least gap that says more about the channel than about the hosts.
-const shortestSlot = 400 * time.Microsecond
-
-const longestSlot = time.Second
-
 // greeter is what a node of version 2 has beyond its beacons.
 type greeter struct {
-	probes    uint32 // sent so far
-	probedAt  uint32 // the hello that the last one followed
-	probeSoon bool   // a new neighbour has yet to time one
-	follower  []byte // the probe that goes next
+	probes    uint32             // sent so far
+	probedAt  uint32             // the hello that the last one followed
+	trainedAt uint32             // the same for a train
+	probeSoon bool               // a new neighbour has yet to time one
+	followers [][]byte           // the probe or the samples that go next
+	sampleBy  []bearer.Departure // nil unless they are samples
 }
 
 func (t *Table) hello(now time.Duration) []byte {
 	roundTrips := t.roundTrips(now)
 	hello := &frame.Hello{
 		Start: t.Start, Count: t.sent, Probes: t.probes, Adverts: t.checksum, Format: t.Format.Checksum(),
-		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)],
+		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)], Sightings: t.sightings(now),
 	}
-	if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
-		t.probes, t.probedAt, t.probeSoon = t.probes+1, t.sent, false
-		// It is signed now, so that no work stretches the gap.
-		packet := make(frame.Packet, t.Format.PacketSize())
-		binary.BigEndian.PutUint32(packet, t.sent)
-		t.follower = t.probe(t.probes, packet)
+	t.sampleBy = nil
+	if t.wantsTrain(now) {
+		t.trainedAt = t.sent
+		t.queueProbes(trainLength)
+	} else if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
+		t.queueProbes(1)
+	} else {
+		t.queueSamples(now)
 	}
 	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))
+}
+
+// queueProbes signs them now, so that no work stretches the gaps.
+func (t *Table) queueProbes(count int) {
+	t.probedAt, t.probeSoon = t.sent, false
+	for place := range count {
+		t.probes++
+		packet := make(frame.Packet, t.Format.PacketSize())
+		binary.BigEndian.PutUint32(packet, t.sent)
+		packet[placeAt] = byte(place)
+		t.followers = append(t.followers, t.probe(t.probes, packet))
+	}
 }
 
 // probeSpacing returns how many hellos there are to a probe.
@@ -75,7 +86,7 @@ func (t *Table) probesAreDoubted() bool {
 
 func (t *Table) hasTimedProbe() bool {
 	for _, m := range t.meters {
-		if m.gaps.count > 0 {
+		if m.timing.pairs.count > 0 {
 			return true
 		}
 	}
@@ -91,24 +102,25 @@ func (t *Table) adaptInterval(now time.Duration) {
 	}
 }
 
-// TakeHello counts a hello.
-func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.Hello) {
+// TakeHello counts a hello, and reports whether it is its signer's newest. That may come once on each link.
+func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.Hello) (newest bool) {
 	control, number := heard.Control, version{hello.Start, hello.Count}
 	if control.Signer == t.Identity.ID {
 		t.noteOwnID(control.Authentic)
-		return
+		return false
 	}
 	if !t.isNews(now, control.Signer, number) {
-		return
+		m := t.meters[control.Signer]
+		return number == m.newest && control.Signature == m.signature
 	}
 	if !control.Authentic(t.Roster) {
 		t.noteStranger(control.Signer)
-		return
+		return false
 	}
 	// No data would cross such a link.
 	if hello.Format != t.Format.Checksum() {
 		t.noteMisfit(control.Signer)
-		return
+		return false
 	}
 	m := t.count(now, control.Signer, number, heard.Undamaged())
 	// Beside data, a probe is more likely to have met a hidden sender than a poor link.
@@ -117,9 +129,12 @@ func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.He
 	}
 	m.expectProbes(hello.Probes)
 	t.timeRoundTrip(now, m, hello.RoundTrips)
+	t.takeSightings(now, control.Signer, m, hello.Sightings)
+	m.signature = control.Signature
 	// One that differs only once has an advert on its way.
 	differs := hello.Adverts != t.checksum
 	t.outOfStep, m.differed = t.outOfStep || differs && m.differed, differs
+	return true
 }
 
 // takeFollower counts a probe of version 2.
@@ -129,52 +144,21 @@ func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
 	if m == nil || header.Epoch != m.newest.start {
 		return
 	}
-	// A replayed probe must not make a link look better.
-	if header.Generation <= m.probes.counted {
+	packet, whole := probe.Packet(nil)
+	if !whole {
 		return
 	}
-	packet, whole := probe.Packet(nil)
-	if !whole || !header.Authentic(t.Roster) {
+	if binary.BigEndian.Uint32(packet) == 0 {
+		t.takeSample(now, m, header)
+		return
+	}
+	// A replayed probe must not make a link look better.
+	if header.Generation <= m.probes.counted || !header.Authentic(t.Roster) {
 		return
 	}
 	m.expectProbes(header.Generation)
 	m.probes.arrived++
 	if binary.BigEndian.Uint32(packet) == m.newest.count {
-		m.gaps.add(now - m.heardAt)
+		m.timing.note(now, m.heardAt, int(packet[placeAt]))
 	}
-}
-
-// ChannelSlot returns how long a full frame takes on the channel, or 0 if that is not known.
-// It goes by the quickest neighbour, so that none can slow this node down.
-func (t *Table) ChannelSlot(now time.Duration) (slot time.Duration) {
-	for _, m := range t.meters {
-		if gap, known := m.gaps.typical(); known && !t.silent(now, m) && (slot == 0 || gap < slot) {
-			slot = gap
-		}
-	}
-	if slot < shortestSlot {
-		return 0
-	}
-	return slot
-}
-
-// gaps is the latest times between a neighbour's hello and its probe.
-type gaps struct {
-	latest [8]time.Duration
-	count  int
-}
-
-func (g *gaps) add(gap time.Duration) {
-	g.latest[g.count%len(g.latest)] = max(gap, 1)
-	g.count++
-}
-
-// typical is the second shortest, once there are some. Other frames can get between the two, and
-// lengthen many gaps. A host that stalls reads both at once, and shortens a few.
-func (g *gaps) typical() (gap time.Duration, known bool) {
-	sorted := slices.Sorted(slices.Values(g.latest[:min(g.count, len(g.latest))]))
-	if len(sorted) == 0 {
-		return 0, false
-	}
-	return sorted[min(len(sorted)/4, 1)], true
 }

@@ -11,15 +11,17 @@ import (
 func (s *Station) Receive(now time.Duration, wire []byte) {
 	s.advance(now)
 	s.flows.Reclaim()
-	s.pacer.heard(now, len(wire))
+	s.greeting = Greeting{}
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
+		s.pacer.heard(now, len(wire), 0)
 		s.noteUnreadable(wire)
 		if heard.Class == frame.DataFrame && errors.Is(err, frame.ErrGarbled) && s.listens() {
 			s.watch.Garbled()
 		}
 		return
 	}
+	s.pacer.heard(now, len(wire), s.quickestAir(heard.Transmitter()))
 	s.node.Courier.Heard(heard.Transmitter())
 	switch heard.Class {
 	case frame.DataFrame:
@@ -78,7 +80,8 @@ func (s *Station) takeProbe(probe *frame.Heard) {
 // takeControl leaves the signature to each part, which checks it only if it has a use for the message.
 func (s *Station) takeControl(heard *frame.Heard) {
 	control := heard.Control
-	if s.node.Ledger.Convicted(control.Signer) {
+	// The link to a convicted node is still measured, so that an operator can tell it from one that has gone.
+	if _, isHello := control.Message.(*frame.Hello); !isHello && s.node.Ledger.Convicted(control.Signer) {
 		return
 	}
 	switch message := control.Message.(type) {
@@ -91,8 +94,8 @@ func (s *Station) takeControl(heard *frame.Heard) {
 			f.Forwarder.TakeStatus(control, message)
 		}
 	case *frame.Hello:
-		if s.links != nil {
-			s.links.TakeHello(s.node.Now, heard, message)
+		if s.links != nil && s.links.TakeHello(s.node.Now, heard, message) {
+			s.greeting = Greeting{control.Signer, message.Count}
 		}
 	case *frame.Advert:
 		s.takeAdvert(control, message)
