@@ -61,7 +61,7 @@ func TestAParentsSecondFrameFramesNoRelay(t *testing.T) {
 		"a flow with that tag": func(d *frame.Data) { d.Flow[7] ^= 1 },
 		"a flow with that ID":  func(d *frame.Data) { d.Tail[0] ^= 1 },
 		"a far generation":     func(d *frame.Data) { d.Generation += 1 << 16 },
-		"another sender":       func(d *frame.Data) { d.Sender = d.Sender + 3 },
+		"another sender":       func(d *frame.Data) { d.Sender += 3 },
 		"version 1":            func(d *frame.Data) { d.Version2, d.Tail = false, frame.FlowTail{} },
 		"a false citation": func(d *frame.Data) {
 			d.Inputs = []frame.Citation{{Sender: c, Coefficient: 1, Fingerprint: frame.Fingerprint{1}}}
