@@ -281,3 +281,20 @@ func TestNoRelayCanCarryAFlowIntoTheOtherVersion(t *testing.T) {
 		}
 	}
 }
+
+// Nothing is confirmed here, and a source that does not lead gets no new plan that would drop the receiver.
+func TestASourceGrantsNothingOnceItsReceiverHasRefused(t *testing.T) {
+	useFormat(t, leanVersion2)
+	for _, refusal := range []frame.Refusal{0, frame.Unwanted} {
+		net, plan := newAir(t, "a-c c-d", trust.Full), planOf("acd")
+		plan.Flow.Sources, plan.Flow.Nonce = []frame.NodeID{a, c}, frame.NewNonce(0, 1, [8]byte{})
+		net.mute(d)
+		net.nodes[c].Send(net.now, plan.Flow)
+		s := scriptOn(net, plan)
+		s.hand(d, &frame.Ack{Round: s.round(0), Refusal: refusal}, c)
+		s.hand(d, &frame.KeyOffer{Round: s.round(0), Public: secrecy.NewReceiver([32]byte{1}).Public()}, c)
+		if granted := len(noticesFrom[*frame.KeyGrant](s.heard, c)) > 0; granted != (refusal == 0) {
+			t.Errorf("after the refusal %d, granted is %v", refusal, granted)
+		}
+	}
+}
