@@ -76,6 +76,7 @@ const (
 	kindHello
 	// The next is kept free for a mix that shares its signature with others, as docs/frames.md describes.
 	_
+	kindTimedAdvert
 )
 
 const (
