@@ -198,6 +198,10 @@ func (s *source) mayStart(lane int) bool {
 	if next >= s.end() || !s.hasWindow(lane, next, s.windows[lane].size) {
 		return false
 	}
+	// Fresh data waits for nobody.
+	if s.perishable() {
+		return true
+	}
 	for other := range s.lanes {
 		w := &s.windows[other]
 		behind := w.next <= next && !s.hasWindow(other, next, s.node.Format.Window())

@@ -17,6 +17,8 @@ const (
 	packetLifeSlots = 1000
 	// burstGap is the time in which a host hands over the packets of one burst.
 	burstGap = time.Millisecond
+	// groupDelay is for multicast, where every member answers each generation, and only long ones save air.
+	groupDelay = 100 * time.Millisecond
 	// loneSpacing is the slots between two generations of small packets, which keeps them within a notice's share of the air.
 	loneSpacing = 2
 	rareSpacing = 40
@@ -54,6 +56,8 @@ func (st *Stream) gatherAt() time.Duration {
 			return node.Now
 		}
 		return max(at, st.gatheredAt+node.Slots(loneSpacing))
+	case !p.small && len(st.config.Receivers) > 1:
+		return max(at, st.waiting.Oldest()+groupDelay)
 	}
 	return max(at, st.waiting.Oldest()+burstGap)
 }

@@ -80,7 +80,8 @@ func (s *Station) takeProbe(probe *frame.Heard) {
 // takeControl leaves the signature to each part, which checks it only if it has a use for the message.
 func (s *Station) takeControl(heard *frame.Heard) {
 	control := heard.Control
-	if s.node.Ledger.Convicted(control.Signer) {
+	// The link to a convicted node is still measured, so that an operator can tell it from one that has gone.
+	if _, isHello := control.Message.(*frame.Hello); !isHello && s.node.Ledger.Convicted(control.Signer) {
 		return
 	}
 	switch message := control.Message.(type) {
