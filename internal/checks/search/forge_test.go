@@ -63,7 +63,8 @@ func (x *traitor) misquote(e *editor, u utterance) [][]byte {
 	switch {
 	case u.data != nil && oneIn(e.Rand, 2):
 		for i := range u.data.Packet.Payload() {
-			u.data.Packet.Payload()[i] ^= byte(e.Uint32()) & byte(e.Uint32())
+			half := byte(e.Uint32())
+			u.data.Packet.Payload()[i] ^= half & byte(e.Uint32())
 		}
 		e.note("with another payload under the true header")
 	case u.data != nil:

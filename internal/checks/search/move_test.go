@@ -70,9 +70,9 @@ func newMove(random *rand.Rand, after time.Duration) move {
 		times:   1,
 		every:   within(random, 50*time.Millisecond, 2*time.Second),
 	}
-	switch {
+	switch pollutes := oneIn(random, 8); {
 	// Pollution gets past the watchers only if it comes early, and some of them miss it.
-	case oneIn(random, 8):
+	case pollutes:
 		m.deed, m.subject, m.at, m.edits, m.aimed = alter, data, after, 1, true
 	case m.deed < forge:
 	case oneIn(random, 1500):

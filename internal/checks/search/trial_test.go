@@ -93,7 +93,7 @@ func (t *trial) drawTransfer(random *rand.Rand, at time.Duration, hostile bool) 
 	if !oneIn(random, 4) {
 		beside := func(node frame.NodeID) bool { return t.joins(node, t.traitor) }
 		near := slices.DeleteFunc(slices.Clone(others), func(node frame.NodeID) bool { return !beside(node) })
-		others = append(near, slices.DeleteFunc(others, beside)...)
+		others = slices.Concat(near, slices.DeleteFunc(others, beside))
 	}
 	flow := frame.Flow{
 		Nonce:   frame.NewNonce(firstStart, uint32(len(t.transfers)+1), [8]byte{}),

@@ -223,7 +223,7 @@ func TestAnAcknowledgementHeldBackUntilTheTraceBlamesNoHonestLink(t *testing.T) 
 		}
 		return from == e && isData(wire)
 	}
-	net.send(a, d, mixable("hello"))
+	net.send(a, d, mixable("held back"))
 	net.until(func() bool { return len(net.nodes[a].Suspects(net.now)) > 0 })
 	if suspect := net.nodes[a].Suspects(net.now)[0]; suspect.From != e && suspect.To != e {
 		t.Errorf("a suspects %+v", suspect)

@@ -142,7 +142,7 @@ func TestPacketsWaitForANewNodesLinksAndThenOnlySoLong(t *testing.T) {
 	own.Distance(net.now, d)
 	net.until(func() bool { return len(net.packetSizes(d)) > 0 })
 	for _, f := range net.nodes[d].Flows() {
-		if plan := f.Plan; plan.Flow.Nonce.CarriesPackets() && !(plan.Names(a, 1) && plan.Names(d, 5)) {
+		if plan := f.Plan; plan.Flow.Nonce.CarriesPackets() && (!plan.Names(a, 1) || !plan.Names(d, 5)) {
 			t.Errorf("the plan has the starts %v", plan.Starts)
 		}
 	}

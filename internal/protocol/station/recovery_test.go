@@ -111,7 +111,7 @@ func TestPlainForwardingHasItsTurnBeforeALeadGivesUp(t *testing.T) {
 	net := newAir(t, "a-b b-d", trust.Full)
 	net.configs[a].Grace = time.Second
 	net.restart(a, 0)
-	net.loses = func(from, _ frame.NodeID, wire []byte) bool {
+	net.loses = func(_, _ frame.NodeID, wire []byte) bool {
 		data := frametest.Data(format, wire)
 		return data != nil && len(data.Inputs) > 0
 	}
