@@ -184,6 +184,9 @@ func (s *source) wasPatient(generation uint32) bool {
 	return generation >= s.first && generation < s.end() && s.shares[generation-s.first].patient
 }
 
+// perishable reports whether the data is of no use to a receiver that gets it late.
+func (s *source) perishable() bool { return s.maxAge > 0 || s.flow.carriesPackets() }
+
 // SetMaxAge makes a source keep so little in flight that it arrives within the given time.
 func (f *Flow) SetMaxAge(maxAge time.Duration) { f.source.maxAge = maxAge }
 

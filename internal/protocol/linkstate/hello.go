@@ -2,7 +2,6 @@ package linkstate
 
 import (
 	"encoding/binary"
-	"slices"
 	"time"
 
 	"example.com/awdog/internal/protocol/bearer"
@@ -19,15 +18,11 @@ const (
 	eagerSpacing = 8   // the same, while they come at the quick pace
 )
 
-// shortestSlot is the least gap that says more about the channel than about the hosts.
-const shortestSlot = 400 * time.Microsecond
-
-const longestSlot = time.Second
-
 // greeter is what a node of version 2 has beyond its beacons.
 type greeter struct {
 	probes    uint32             // sent so far
 	probedAt  uint32             // the hello that the last one followed
+	trainedAt uint32             // the same for a train
 	probeSoon bool               // a new neighbour has yet to time one
 	followers [][]byte           // the probe or the samples that go next
 	sampleBy  []bearer.Departure // nil unless they are samples
@@ -40,16 +35,27 @@ func (t *Table) hello(now time.Duration) []byte {
 		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)], Sightings: t.sightings(now),
 	}
 	t.sampleBy = nil
-	if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
-		t.probes, t.probedAt, t.probeSoon = t.probes+1, t.sent, false
-		// It is signed now, so that no work stretches the gap.
-		packet := make(frame.Packet, t.Format.PacketSize())
-		binary.BigEndian.PutUint32(packet, t.sent)
-		t.followers = append(t.followers, t.probe(t.probes, packet))
+	if t.wantsTrain(now) {
+		t.trainedAt = t.sent
+		t.queueProbes(trainLength)
+	} else if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
+		t.queueProbes(1)
 	} else {
 		t.queueSamples(now)
 	}
 	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))
+}
+
+// queueProbes signs them now, so that no work stretches the gaps.
+func (t *Table) queueProbes(count int) {
+	t.probedAt, t.probeSoon = t.sent, false
+	for place := range count {
+		t.probes++
+		packet := make(frame.Packet, t.Format.PacketSize())
+		binary.BigEndian.PutUint32(packet, t.sent)
+		packet[placeAt] = byte(place)
+		t.followers = append(t.followers, t.probe(t.probes, packet))
+	}
 }
 
 // probeSpacing returns how many hellos there are to a probe.
@@ -80,7 +86,7 @@ func (t *Table) probesAreDoubted() bool {
 
 func (t *Table) hasTimedProbe() bool {
 	for _, m := range t.meters {
-		if m.gaps.count > 0 {
+		if m.timing.pairs.count > 0 {
 			return true
 		}
 	}
@@ -153,41 +159,6 @@ func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
 	m.expectProbes(header.Generation)
 	m.probes.arrived++
 	if binary.BigEndian.Uint32(packet) == m.newest.count {
-		m.gaps.add(now - m.heardAt)
+		m.timing.note(now, m.heardAt, int(packet[placeAt]))
 	}
-}
-
-// ChannelSlot returns how long a full frame takes on the channel, or 0 if that is not known.
-// It goes by the quickest neighbour, so that none can slow this node down.
-func (t *Table) ChannelSlot(now time.Duration) (slot time.Duration) {
-	for _, m := range t.meters {
-		if gap, known := m.gaps.typical(); known && !t.silent(now, m) && (slot == 0 || gap < slot) {
-			slot = gap
-		}
-	}
-	if slot < shortestSlot {
-		return 0
-	}
-	return slot
-}
-
-// gaps is the latest times between a neighbour's hello and its probe.
-type gaps struct {
-	latest [8]time.Duration
-	count  int
-}
-
-func (g *gaps) add(gap time.Duration) {
-	g.latest[g.count%len(g.latest)] = max(gap, 1)
-	g.count++
-}
-
-// typical is the second shortest, once there are some. Other frames can get between the two, and
-// lengthen many gaps. A host that stalls reads both at once, and shortens a few.
-func (g *gaps) typical() (gap time.Duration, known bool) {
-	sorted := slices.Sorted(slices.Values(g.latest[:min(g.count, len(g.latest))]))
-	if len(sorted) == 0 {
-		return 0, false
-	}
-	return sorted[min(len(sorted)/4, 1)], true
 }

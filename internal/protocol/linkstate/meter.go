@@ -37,7 +37,7 @@ type meter struct {
 	// These are for version 2.
 	aliveAt   time.Duration
 	probes    probeTally
-	gaps      gaps
+	timing    timing
 	samples   sightings
 	signature frame.Signature // of its newest hello
 	differed  bool            // its last hello had another checksum of adverts than this node
