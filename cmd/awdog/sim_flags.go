@@ -31,7 +31,7 @@ func newScenarioFlags(set *pflag.FlagSet) *scenarioFlags {
 	set.StringSliceVar(&f.flow.To, "to", nil, "the receivers: `NODE`[,NODE...]")
 	set.StringArrayVar(&f.flow.Send, "send", nil, "`FILE` to send, or -; repeat it for each source")
 	set.Var(&f.flow.Size, "size", "random bytes from each source, without --send, such as 5000 or 2MB")
-	set.StringArrayVar(&f.spec.Adversaries, "adversary", nil, "`NODE:KIND[=RATE]`; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
+	set.StringArrayVar(&f.spec.Adversaries, "adversary", nil, "`NODE:KIND[=RATE]`, with @TIME to begin later; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
 	set.StringVar(&f.spec.Noise, "noise", f.spec.Noise, noiseHelp)
 	set.StringVar(&f.spec.Medium, "medium", f.spec.Medium, "ideal: no collisions, and nodes know the links; shared: one radio channel, and nodes measure their links")
 	set.StringVar(&f.spec.Bitrate, "bitrate", "", "`RATE` of the shared medium (default 6Mbit/s)")

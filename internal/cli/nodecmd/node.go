@@ -26,7 +26,7 @@ again, and SIGTERM stops it cleanly.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	drill := flags.StringArray("adversary", nil, "misbehave as a drill: `KIND[=RATE]`; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
+	drill := flags.StringArray("adversary", nil, "misbehave as a drill: `KIND[=RATE]`, with @TIME to begin later; may repeat. Kinds: "+strings.Join(adversary.Kinds(), ", "))
 	pcap := flags.String("pcap", "", "write all that the node hears and sends to this `FILE`")
 	var services []node.Service
 	var metricsAt string
