@@ -83,9 +83,20 @@ func (f *Flow) Confirm() {
 	if oldest.patient {
 		s.ackAt = min(s.ackAt, s.node.Now+ackDelay)
 	} else {
+		f.table.acknowledgeBeside(f)
 		s.acknowledge()
 	}
 	s.decodeAll()
+}
+
+// acknowledgeBeside sends the acknowledgements that would soon be due to the same lead. The lead is
+// waiting for this flow's, so the way to it is clear now. Later they would meet its next burst.
+func (t *Table) acknowledgeBeside(prompt *Flow) {
+	for _, f := range t.flows {
+		if s := f.sink; s != nil && f != prompt && s.ackAt < t.node.Now+ackDelay*3/4 && f.Spec().Lead() == prompt.Spec().Lead() {
+			s.acknowledge()
+		}
+	}
 }
 
 // Refuse ends a flow at its receiver, and tells the lead why.

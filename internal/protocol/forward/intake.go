@@ -108,6 +108,9 @@ func (f *Forwarder) yieldTo(heard *frame.Header) {
 	const mostSends = 3
 	self, sender := f.node.Self(), heard.Sender
 	for _, r := range f.Roles {
+		if r.Lane.Covers(sender, self) {
+			f.node.HeardChild(heard)
+		}
 		hidden := r.Lane.Next(sender)
 		if r.Lane.Covers(sender, self) && hidden != r.Lane.Receiver && f.node.Graph.Link(hidden, self).Control == 0 {
 			hop := f.node.Graph.Link(hidden, r.Lane.Next(hidden))

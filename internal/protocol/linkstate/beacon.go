@@ -26,6 +26,11 @@ type beaconer struct {
 func (t *Table) beacon(now time.Duration) ([]byte, frame.Class) {
 	t.adaptInterval(now)
 	wait := t.interval
+	// Beside data on a slow channel, each hello may cost a hidden neighbour a frame.
+	if t.Format.Version2() && t.Busy(now) {
+		const busySlots = 60
+		wait = min(max(wait, busySlots*t.ChannelSlot(now)), 2*wait)
+	}
 	if t.eager > 0 {
 		t.eager, wait = t.eager-1, t.eagerInterval(now)
 	}

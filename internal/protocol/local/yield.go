@@ -12,6 +12,8 @@ import (
 const (
 	// yieldGap is the slots between two frames of a burst at most, and before the next hop starts.
 	yieldGap = 2
+	// answerGap is for the acknowledgement after the last hop, which ends the wait when it comes.
+	answerGap = 3
 	// A child must not silence its parent. After yielding for so many slots, a node has some to itself.
 	maxYield   = 160
 	afterYield = 40
@@ -21,6 +23,7 @@ const (
 type Yielding struct {
 	since, until time.Duration
 	burstUntil   time.Duration // the child is likely to be sending itself, and the hop after it not yet
+	answerUntil  time.Duration // a child is sending, or is being answered
 	round        frame.Round   // of the child's latest frame
 	child        frame.NodeID
 	passage      time.Duration // until when a notice that the node sent is crossing the hops after it
@@ -44,8 +47,20 @@ func (n *Node) Yield(heard *frame.Header, sends float64) {
 		y.burstUntil = 0
 	}
 	y.owed += time.Duration(sends * float64(slot))
-	y.until = min(n.Now+yieldGap*slot+y.owed, y.since+maxYield*slot)
+	y.until = min(n.Now+(yieldGap+answerGap)*slot+y.owed, y.since+maxYield*slot)
 }
+
+// HeardChild notes any child's data frame. The answer to its last comes from a node that this one cannot
+// hear. A frame that this one had handed to its driver meanwhile would leave at the same moment.
+func (n *Node) HeardChild(heard *frame.Header) {
+	n.Yielding.answerUntil = n.Now + yieldGap*n.ChannelSlot
+	if heard.Poll {
+		n.Yielding.answerUntil = n.Now + n.ChannelSlot
+	}
+}
+
+// QuietUntil returns when a frame that can wait is least likely to spoil another.
+func (y *Yielding) QuietUntil() time.Duration { return max(y.Until(), y.answerUntil) }
 
 // Until returns when the node may send data again.
 func (y *Yielding) Until() time.Duration { return max(y.until, y.passage) }

@@ -71,6 +71,7 @@ type Courier struct {
 	waiting   []*parcel
 	owed      []frame.PartID // receipts to send
 	creditors route.Audience // of those
+	signedFor []frame.PartID // in the last receipt
 	seen      map[frame.NodeID]*history
 	accounts  map[frame.NodeID]*account
 	receipted bool // the last frame was a receipt
@@ -86,16 +87,17 @@ type account struct {
 
 // parcel is a part that some children have yet to sign for.
 type parcel struct {
-	id       frame.PartID
-	account  *account
-	wire     []byte
-	children []frame.NodeID
-	hops     int // that it has yet to cross, until its first try
-	tries    int // left
-	prompt   int // of those, before it backs off
-	backoff  time.Duration
-	due      time.Duration
-	unheard  bool // no child has been heard since the last try
+	id        frame.PartID
+	account   *account
+	wire      []byte
+	children  []frame.NodeID
+	hops      int // that it has yet to cross, until its first try
+	tries     int // left
+	prompt    int // of those, before it backs off
+	backoff   time.Duration
+	due       time.Duration
+	postponed bool // its child was heard to pass it on
+	unheard   bool // no child has been heard since the last try
 }
 
 // New returns a courier with nothing to carry.
@@ -132,6 +134,7 @@ func (c *Courier) muted(origin frame.NodeID) bool { return c.Muted != nil && c.M
 // TakePart handles a part from the air, and returns the notice that it completes, if any.
 func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notice {
 	origin := control.Signer
+	c.notePassing(control.Via, frame.PartID{Origin: origin, Serial: part.Serial})
 	parent, children, on := part.Tree.Place(origin, c.Identity.ID)
 	if !on || origin == c.Identity.ID {
 		return nil
@@ -167,6 +170,36 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	seen.add(part.Serial)
 	c.enqueue(payer, *control, part, children)
 	return c.pieces.add(origin, part)
+}
+
+// notePassing puts off a repeat for a child that is heard to pass the part on, since only its receipt
+// was lost, and its next will name the part again. Anybody can feign this, so it works once, and ends nothing.
+func (c *Courier) notePassing(child frame.NodeID, id frame.PartID) {
+	const bursts = 8
+	for _, p := range c.waiting {
+		if p.id == id && p.due > 0 && !p.postponed && len(p.children) == 1 && p.children[0] == child {
+			p.due, p.postponed = p.due+bursts*c.BurstTime, true
+		}
+	}
+}
+
+// receipt returns the next. While a repeat would spoil a burst, it names the latest parts a second time.
+func (c *Courier) receipt() *frame.Receipt {
+	const remembered = 6
+	room := c.Format.ListRoom(10, frame.MaxReceipts)
+	parts := slices.Clone(c.owed[:min(len(c.owed), room)])
+	c.owed = slices.Delete(c.owed, 0, len(parts))
+	if c.BurstTime == 0 {
+		c.signedFor = nil
+		return &frame.Receipt{Parts: parts}
+	}
+	for _, id := range c.signedFor {
+		if len(parts) < min(room, remembered) && !slices.Contains(parts, id) {
+			parts = append(parts, id)
+		}
+	}
+	c.signedFor = parts
+	return &frame.Receipt{Parts: parts}
 }
 
 // TakeReceipt handles a receipt from the air, and reports whether it was awaited and authentic.
@@ -224,10 +257,9 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	// Receipts take turns with parts, since anybody can ask for them without end by replaying a part.
 	c.receipted = len(c.owed) > 0 && (next == nil || !c.receipted)
 	if c.receipted {
-		count := min(len(c.owed), c.Format.ListRoom(10, frame.MaxReceipts))
-		wire := c.Format.EncodeControl(c.Format.NewControl(c.Identity, &frame.Receipt{Parts: c.owed[:count]}))
+		wire := c.Format.EncodeControl(c.Format.NewControl(c.Identity, c.receipt()))
 		c.address(c.creditors.Hearers, c.creditors.Unanswered)
-		if c.owed = slices.Delete(c.owed, 0, count); len(c.owed) == 0 {
+		if len(c.owed) == 0 {
 			c.creditors.Reset()
 		}
 		return wire

@@ -92,7 +92,7 @@ func (s *Station) linksWake() time.Duration {
 	if s.links.HasFollower() {
 		return wake
 	}
-	return min(max(wake, s.node.Yielding.Until()), wake+patience)
+	return min(max(wake, s.node.Yielding.QuietUntil()), wake+patience)
 }
 
 // adaptPace follows what the node has measured of its channel.

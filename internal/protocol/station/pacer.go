@@ -67,8 +67,8 @@ func (s *Station) jitter() time.Duration {
 
 // letPass leaves the channel to a part that is about to be sent, for as many hops as can disturb this one.
 func (s *Station) letPass(hops, bytes int) {
-	const receipt, disturbing = 80, 3 // bytes, and hops
+	const receipt, disturbing = 120, 3 // bytes, and hops
 	if p := &s.pacer; p.slot > 0 {
-		s.node.Yielding.LetPass(max(p.drainedAt, s.node.Now) + time.Duration(min(hops, disturbing))*(p.airTime(bytes)+p.airTime(receipt)))
+		s.node.Yielding.LetPass(max(p.drainedAt, s.node.Now) + time.Duration(min(hops, disturbing))*(p.airTime(bytes)+p.airTime(receipt))*5/4)
 	}
 }
