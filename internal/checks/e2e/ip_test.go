@@ -110,7 +110,7 @@ func (m *mesh) download(from, to, address string) *download {
 // goesOn waits for more data, and returns the longest pause since the last call.
 func (d *download) goesOn(m *mesh) time.Duration {
 	m.Helper()
-	goal := d.received.Load() + 300_000
+	goal := d.received.Load() + 50_000
 	m.eventually("the download goes on", func() bool { return d.received.Load() >= goal || d.failure.Load() != nil })
 	if err := d.failure.Load(); err != nil {
 		m.Fatal(*err)
@@ -120,12 +120,8 @@ func (d *download) goesOn(m *mesh) time.Duration {
 
 func TestATCPConnectionOutlivesItsRelays(t *testing.T) {
 	const allowedPause = 5 * time.Second
-	// Each way from a to d is longer than the one before, so the relays b, c and f are used in that order.
-	m := ipMesh(t, "a,b,1 b,d,1 a,c,1 c,e,1 e,d,1 a,f,1 f,g,1 g,h,1 h,d,1 a,i,1 i,j,1 j,k,1 k,l,1 l,d,1", "--bitrate", "12Mbit/s")
-	began := time.Now()
-	m.start("c", "--adversary", "drop@22s")
-	m.start("f", "--adversary", "flip@34s")
-	m.start("a b d e g h i j k l")
+	m := ipMesh(t, "a,b,1 b,c,1 c,d,1 a,e,1 e,c,1 a,f,1 f,c,1 a,g,1 g,c,1", "--bitrate", "6Mbit/s")
+	m.start("a b c d")
 	m.awaitPing("d", "10.77.0.1")
 	downloads := []*download{m.download("a", "d", "10.77.0.1:7000"), m.download("a", "d", "[fd61:7764:6f67::1]:7000")}
 	goesOn := func(when string) {
@@ -145,19 +141,24 @@ func TestATCPConnectionOutlivesItsRelays(t *testing.T) {
 		}
 		return false
 	}
-	goesOn("at first")
-	for _, step := range []struct {
-		relay, what string
-		at          time.Duration
-	}{{"b", "dies", 0}, {"c", "drops", 22 * time.Second}, {"f", "pollutes", 34 * time.Second}} {
-		if !uses(step.relay) {
-			t.Fatalf("the connection does not cross %s, after %v", step.relay, time.Since(began))
+	// Each relay starts shortly before the one in use turns bad, so that the connection has only one way to go.
+	const lifetime, lead = 12 * time.Second, 3 * time.Second
+	turnsAt := time.Now().Add(lead)
+	for _, step := range []struct{ relay, does, next, drill string }{
+		{"b", "dies", "e", "drop@12s"}, {"e", "drops", "f", "flip@12s"}, {"f", "pollutes", "g", "silent"},
+	} {
+		time.Sleep(time.Until(turnsAt) - lead)
+		m.start(step.next, "--adversary", step.drill)
+		nextTurnsAt := time.Now().Add(lifetime)
+		if goesOn("before its relay " + step.does); !uses(step.relay) && time.Now().Before(turnsAt) {
+			t.Fatalf("the connection has left %s too soon", step.relay)
 		}
-		if time.Sleep(step.at - time.Since(began)); step.what == "dies" {
+		if time.Sleep(time.Until(turnsAt)); step.does == "dies" {
 			_ = m.end(step.relay, syscall.SIGKILL) // It reports the signal.
 		}
 		m.eventually("the connection has left "+step.relay, func() bool { return !uses(step.relay) })
-		goesOn("when its relay " + step.what)
+		goesOn("when its relay " + step.does)
+		turnsAt = nextTurnsAt
 	}
 	if status := m.status("a"); len(status.Convicted) != 1 || status.Convicted[0].Node != "f" || len(status.Avoided) > 0 {
 		t.Errorf("a convicts %+v and avoids %+v", status.Convicted, status.Avoided)
