@@ -13,6 +13,9 @@ import (
 // keepingCost is what a datagram takes of memory beyond its bytes, so that empty ones count too.
 const keepingCost = 32
 
+// maxSpare is the bytes that a line may keep, however short it has become.
+const maxSpare = 1 << 17
+
 // Connection names the datagrams that have to stay in order.
 type Connection uint16
 
@@ -54,6 +57,8 @@ func (l *line) head() Datagram {
 }
 
 func (l *line) size() int { return len(l.buffer) - l.offset + (len(l.entries)-l.first)*keepingCost }
+
+func (l *line) capacity() int { return cap(l.buffer) + cap(l.entries)*keepingCost/2 }
 
 // Size returns about how much memory the datagrams take.
 func (q *Queue) Size() int { return q.size }
@@ -102,6 +107,19 @@ func (q *Queue) Push(d Datagram) {
 	q.grow(len(d.Data) + keepingCost)
 }
 
+// Move hands the datagrams of a connection to another queue.
+func (q *Queue) Move(connection Connection, to *Queue) {
+	l := q.find(connection)
+	if l == nil {
+		return
+	}
+	for len(l.entries) > 0 {
+		to.Push(l.head())
+		q.dropHead(l)
+	}
+	q.sweep()
+}
+
 // Newest returns the data of the last datagram of a connection, or nil. The caller may change it in place.
 func (q *Queue) Newest(connection Connection) []byte {
 	l := q.find(connection)
@@ -140,15 +158,18 @@ func (q *Queue) dropHead(l *line) {
 	if l.first > len(l.entries)/2 {
 		l.buffer, l.entries = slices.Delete(l.buffer, 0, l.offset), slices.Delete(l.entries, 0, l.first)
 		l.first, l.offset = 0, 0
+		// A trickle must not keep the memory of a flood, which Size no longer counts.
+		if l.capacity() > max(maxSpare, 8*l.size()) {
+			l.buffer, l.entries = append([]byte(nil), l.buffer...), append([]entry(nil), l.entries...)
+		}
 	}
 }
 
 // sweep removes the lines that have become empty.
 func (q *Queue) sweep() {
-	const maxSpare = 1 << 17 // bytes
 	q.lines = slices.DeleteFunc(q.lines, func(l *line) bool {
 		empty := len(l.entries) == 0
-		if empty && cap(l.buffer) <= maxSpare {
+		if empty {
 			q.spare = l
 		}
 		return empty

@@ -92,6 +92,9 @@ func (s *Set) Meet(node frame.NodeID) {
 	s.survey = min(max(s.survey, minSurvey, surveyTrains*len(s.bearers))+surveyTrains, maxSurvey)
 }
 
+// Knows reports whether a node is being measured.
+func (s *Set) Knows(node frame.NodeID) bool { return s.neighbours[node] != nil }
+
 // Forget drops a node that is out of range.
 func (s *Set) Forget(node frame.NodeID) { delete(s.neighbours, node) }
 

@@ -130,6 +130,12 @@ func (f *Flow) DropLaggards() {
 		return
 	}
 	furthest, _ := s.furthest()
+	// The next flow waits for this one, so those that have all of it must not wait for the rest.
+	for lane, p := range f.Forwarder.Progress {
+		if p.Done && !l.courses[lane].givenUp {
+			furthest = s.end()
+		}
+	}
 	laggards := slices.DeleteFunc(slices.Collect(l.wanted), func(lane int) bool {
 		lacked := max(s.confirmed(lane), s.first)
 		return lacked >= furthest || f.node.Now-s.shares[lacked-s.first].offeredAt < ackDelay+s.holdTime()+2*s.transit

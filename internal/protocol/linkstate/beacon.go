@@ -83,6 +83,10 @@ func (t *Table) count(now time.Duration, sender frame.NodeID, number version, wh
 		t.brief()
 		t.probeSoon = true
 	}
+	// One that was missed on an idle channel is no longer silent once data is about.
+	if !t.Bearers.Knows(sender) {
+		t.Bearers.Meet(sender)
+	}
 	m.record(now, number, whole)
 	return m
 }

@@ -52,7 +52,8 @@ func (t *Table) wantsTrain(now time.Duration) bool {
 // ChannelSlot returns how long a full frame takes on the channel, or 0 if that is not known, or is no limit.
 func (t *Table) ChannelSlot(now time.Duration) time.Duration {
 	if slot := t.quickest(now, (*timing).slot); slot >= shortestSlot {
-		return slot
+		// A lone neighbour that feigns a slow channel, or one probe that is held up, must not silence the node.
+		return min(slot, max(longestSlot, t.Slot))
 	}
 	return 0
 }

@@ -96,8 +96,7 @@ func (t *Table) hasTimedProbe() bool {
 // adaptInterval keeps the hellos within their share of the node's rate, and of the channel.
 func (t *Table) adaptInterval(now time.Duration) {
 	if t.Format.Version2() {
-		// A lone neighbour that feigns a slow channel must not silence the node.
-		slot := max(t.Slot, min(t.ChannelSlot(now), longestSlot))
+		slot := max(t.Slot, t.ChannelSlot(now))
 		t.interval = max(minInterval, slot*helloShare*helloSize/time.Duration(t.Format.Size()))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -164,5 +165,36 @@ func TestAHelloOfAnotherFormatMakesNoLink(t *testing.T) {
 	w.hear(0, nextHello(newWorldOf(t, frame.Options{Version: 2, Size: 500}, 2, nil).tables[1]))
 	if trouble := w.tables[0].Trouble(0); trouble.Heard > 0 || len(trouble.Misfits) != 1 {
 		t.Errorf("%+v", trouble)
+	}
+}
+
+func TestOneLateProbeDoesNotMakeTheChannelEndlesslySlow(t *testing.T) {
+	w := newWorldOf(t, lean, 2, nil)
+	var hello []byte
+	for !w.tables[1].HasFollower() {
+		hello = nextHello(w.tables[1])
+	}
+	w.hear(0, hello)
+	w.now += 20 * time.Second
+	probe, _ := w.tables[1].Transmit(w.now)
+	if w.hear(0, probe); w.tables[0].ChannelSlot(w.now) != longestSlot {
+		t.Errorf("the slot is %v", w.tables[0].ChannelSlot(w.now))
+	}
+}
+
+// Beside data it takes longer to miss a neighbour, so one can be gone and then never have been.
+func TestANeighbourThatWasMissedForAMomentGetsItsBearersBack(t *testing.T) {
+	w := newWorldOf(t, lean, 2, pair())
+	table := w.tables[0]
+	table.Bearers.Replace([]bearer.Bearer{{Air: time.Millisecond, Basic: true}})
+	w.run(60 * time.Second)
+	w.now += 2 * time.Second
+	if len(table.hearings(w.now)) > 0 {
+		t.Fatal("it was not missed")
+	}
+	table.HeardData(w.now)
+	w.run(5 * time.Second)
+	if _, known := table.Bearers.Best(1); !known {
+		t.Error("it is heard again, and no bearer is known to reach it")
 	}
 }

@@ -14,33 +14,31 @@ const (
 	yieldGap = 2
 	// answerGap is for the acknowledgement after the last hop, which ends the wait when it comes.
 	answerGap = 3
-	// A child must not silence its parent. After yielding for so many slots, a node has some to itself.
+	// Neither a child nor a run of notices may silence a node. For so many slots that it yields, it has some to itself.
 	maxYield   = 160
 	afterYield = 40
 )
 
 // Yielding is the time for which a node leaves the air to the hops after its own.
 type Yielding struct {
-	since, until time.Duration
-	burstUntil   time.Duration // the child is likely to be sending itself, and the hop after it not yet
-	answerUntil  time.Duration // a child is sending, or is being answered
-	round        frame.Round   // of the child's latest frame
-	child        frame.NodeID
-	passage      time.Duration // until when a notice that the node sent is crossing the hops after it
-	owed         time.Duration // to the hop after the child's
+	since       time.Duration // when it began, less what earlier times have not been made up for
+	until       time.Duration
+	burstUntil  time.Duration // the child is likely to be sending itself, and the hop after it not yet
+	answerUntil time.Duration // a child is sending, or is being answered
+	round       frame.Round   // of the child's latest frame
+	child       frame.NodeID
+	passage     time.Duration // until when a notice that the node sent is crossing the hops after it
+	owed        time.Duration // to the hop after the child's
 }
 
 // Yield notes a child's frame that the next hop will have to send so many times.
 func (n *Node) Yield(heard *frame.Header, sends float64) {
 	y, slot := &n.Yielding, n.ChannelSlot
-	if slot == 0 {
-		return
-	}
-	if y.until-y.since >= maxYield*slot && n.Now < y.until+afterYield*slot {
+	if !n.mayYield() {
 		return
 	}
 	if n.Now >= y.until {
-		y.since, y.owed = n.Now, 0
+		y.owed = 0
 	}
 	y.child, y.round, y.burstUntil = heard.Sender, heard.Round, n.Now+yieldGap*slot
 	if heard.Poll {
@@ -48,6 +46,19 @@ func (n *Node) Yield(heard *frame.Header, sends float64) {
 	}
 	y.owed += time.Duration(sends * float64(slot))
 	y.until = min(n.Now+(yieldGap+answerGap)*slot+y.owed, y.since+maxYield*slot)
+}
+
+// mayYield reports whether the node has had its share of the air. A short pause makes up for only a part of a long wait.
+func (n *Node) mayYield() bool {
+	y, slot := &n.Yielding, n.ChannelSlot
+	waited, free := y.Until()-y.since, n.Now-y.Until()
+	if waited >= maxYield*slot && free < afterYield*slot {
+		return false
+	}
+	if free >= 0 {
+		y.since = n.Now - max(min(waited, maxYield*slot)-free*(maxYield/afterYield), 0)
+	}
+	return slot > 0
 }
 
 // HeardChild notes any child's data frame. The answer to its last comes from a node that this one cannot
@@ -83,4 +94,8 @@ func (y *Yielding) Confirmed(now time.Duration, ack *frame.Ack) {
 
 // LetPass keeps the node's frames back until a notice has crossed the next hops. Their
 // receipts would be lost, and each would cost the child one of this node's frames.
-func (y *Yielding) LetPass(until time.Duration) { y.passage = max(y.passage, until) }
+func (n *Node) LetPass(until time.Duration) {
+	if y := &n.Yielding; n.mayYield() {
+		y.passage = max(y.passage, min(until, y.since+maxYield*n.ChannelSlot))
+	}
+}

@@ -28,3 +28,23 @@ func TestOnlyTheChildIsDeafWhileItsParentYields(t *testing.T) {
 		t.Errorf("after its burst the child is deaf until %v, and another until %v", n.UntilHeard(1), n.UntilHeard(2))
 	}
 }
+
+func TestShortPausesDoNotRenewTheTimeForWhichANodeYields(t *testing.T) {
+	for name, ask := range map[string]func(*Node){
+		"a child": func(n *Node) { n.Yield(&frame.Header{Sender: 1}, 3) },
+		"notices": func(n *Node) { n.LetPass(n.Now + 8*n.ChannelSlot) },
+	} {
+		n, free := &Node{ChannelSlot: time.Millisecond}, 0
+		for ; n.Now < 10*time.Second; n.Now += n.ChannelSlot {
+			if n.Yielding.Until() <= n.Now {
+				ask(n)
+			}
+			if n.Yielding.Until() <= n.Now {
+				free++
+			}
+		}
+		if free < 1500 || free > 2500 {
+			t.Errorf("%s left the node %d of 10,000 slots", name, free)
+		}
+	}
+}

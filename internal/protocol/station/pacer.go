@@ -69,6 +69,6 @@ func (s *Station) jitter() time.Duration {
 func (s *Station) letPass(hops, bytes int) {
 	const receipt, disturbing = 120, 3 // bytes, and hops
 	if p := &s.pacer; p.slot > 0 {
-		s.node.Yielding.LetPass(max(p.drainedAt, s.node.Now) + time.Duration(min(hops, disturbing))*(p.airTime(bytes)+p.airTime(receipt))*5/4)
+		s.node.LetPass(max(p.drainedAt, s.node.Now) + time.Duration(min(hops, disturbing))*(p.airTime(bytes)+p.airTime(receipt))*5/4)
 	}
 }

@@ -13,7 +13,8 @@ import (
 
 // This file carries IP packets. Those for one node, or one group, share a conduit of two streams:
 // small packets go at once and alone, and the rest is gathered into generations, mixed and watched.
-// A connection stays with the second until all that it has there is confirmed, so it keeps its order.
+// To keep its order, a connection takes its waiting packets along to the second, and stays there until all
+// are confirmed. Only a small packet that has left already can be overtaken, if something delays it.
 
 const (
 	smallPacket = 300  // bytes at most
@@ -81,6 +82,9 @@ func (s *Station) SendPacket(now time.Duration, packet ip.Packet, to ...frame.No
 	}
 	if now < stream.retryAt {
 		return ErrNoPath
+	}
+	if stream == c.bulk {
+		c.small.waiting.Move(connection, &stream.waiting)
 	}
 	stream.pushPacket(connection, packet)
 	s.limitBacklog(stream)
