@@ -69,6 +69,16 @@ define("hop", 2, ProtoField.uint16, "Hop")
 define("hop.parent", 1, ProtoField.uint8, "Its parent's place")
 define("chunk", nil, ProtoField.bytes, "Chunk")
 define("notice", 1, ProtoField.uint8, "Notice", base.DEC, NOTICES)
+define("plan.nonce", 16, ProtoField.bytes, "Nonce")
+define("plan.source", 2, ProtoField.uint16, "Source")
+define("plan.receiver", 2, ProtoField.uint16, "Receiver")
+define("plan.base", 4, ProtoField.uint32, "Generations confirmed")
+define("plan.mode", 1, ProtoField.uint8, "Mode", base.DEC, { [0] = "spread", "single", "plain", "bare" })
+define("plan.hunt", 1, ProtoField.bool, "Hunt", 8, nil, 0x01)
+define("plan.seed", 16, ProtoField.bytes, "Screening seed")
+define("plan.deadline", 4, ProtoField.uint32, "Deadline in milliseconds")
+define("plan.member", 2, ProtoField.uint16, "Member of a lane")
+define("plan.start", 2, ProtoField.uint16, "A member's start, modulo 65536")
 define("ack.failed", 1, ProtoField.bool, "Failed its seal", 8, nil, 0x01)
 define("ack.done", 1, ProtoField.bool, "Done", 8, nil, 0x02)
 define("ack.busy", 1, ProtoField.bool, "Busy", 8, nil, 0x04)
@@ -94,6 +104,8 @@ define("hello.count", 4, ProtoField.uint32, "Hellos since the start")
 define("hello.probes", 4, ProtoField.uint32, "Probes sent")
 define("hello.adverts", 4, ProtoField.uint32, "Checksum of the adverts held", base.HEX)
 define("hello.format", 2, ProtoField.bytes, "Checksum of the frame format")
+define("probe.hello", 4, ProtoField.uint32, "Hello that it follows, or 0 in a sample")
+define("probe.place", 1, ProtoField.uint8, "Place in its train")
 define("trip.to", 2, ProtoField.uint16, "Neighbour timed")
 define("trip.count", 4, ProtoField.uint32, "Its newest hello")
 define("trip.microseconds", 4, ProtoField.uint32, "Microseconds since")
@@ -254,6 +266,20 @@ local function echo(r)
   return " flow " .. flow
 end
 
+-- Parts are not put together, so a plan that takes several shows only its nonce.
+local function plan(r, whole)
+  local PACKET_MARK = "49500002"
+  local packets = r:show("plan.nonce")(8, 4):bytes():tohex() == PACKET_MARK
+  if whole then
+    r:list("plan.source")
+    r:list("plan.receiver")
+    r:each("epoch", "plan.base", "plan.mode", "plan.hunt", "plan.seed", "plan.deadline")
+    for _ = 1, r:take(1):uint() do r:list("plan.member", "hop.parent") end
+    if packets then r:list("plan.start") end
+  end
+  return packets and " for IP packets" or ""
+end
+
 -- An echo has the kind of a stall, with a lane that no plan has.
 local function notice_name(r)
   local kind = r:show("notice"):uint()
@@ -262,7 +288,7 @@ local function notice_name(r)
 end
 
 local notices = {
-  Manifest = Reader.round, Ack = ack, ["Stall or trace"] = stall, Echo = echo, Challenge = about_header,
+  Plan = plan, Manifest = Reader.round, Ack = ack, ["Stall or trace"] = stall, Echo = echo, Challenge = about_header,
   Proof = function(r) r:show("finder") return about_header(r) end,
   Accusation = function(r) return " about " .. r:show("relay"):uint() .. ": " .. (GROUNDS[r:show("grounds"):uint()] or "?") end,
   ["Lone packet"] = function(r)
@@ -310,7 +336,7 @@ function messages.Part(r)
   local words = string.format(" %d/%d", index + 1, count)
   if index > 0 then return words end
   local name = notice_name(chunk)
-  return words .. " " .. name .. (notices[name] and notices[name](chunk) or "")
+  return words .. " " .. name .. (notices[name] and notices[name](chunk, count == 1) or "")
 end
 
 local function citation(r, header, number)
@@ -342,8 +368,9 @@ local function read_coded_data(wire, tree, version)
   local packet = reader(gather(wire, places.packet, "Packet"), tree)
   packet:show("vector")
   packet:rest("payload")
-  if round:find(" flow 0000000000000000", 1, true) then return "Probe from " .. sender end
-  return "Data from " .. sender .. round .. mix_words(inputs)
+  if not round:find(" flow 0000000000000000", 1, true) then return "Data from " .. sender .. round .. mix_words(inputs) end
+  if version == 2 then reader(packet.bytes, tree):each("probe.hello", "probe.place") end
+  return "Probe from " .. sender
 end
 
 -- Only the flow's plan completes the short numbers, so they are shown as they are.
@@ -371,7 +398,7 @@ local function read_lean_probe(wire, tree)
   local r = reader(wire, tree)
   tree:add(fields.version, r:show("kind"), 2)
   local sender = r:show("sender"):uint()
-  r:each("epoch", "generation", "signature")
+  r:each("epoch", "generation", "signature", "probe.hello", "probe.place")
   return "Probe from " .. sender
 end
 

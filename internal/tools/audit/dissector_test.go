@@ -34,6 +34,9 @@ func joined[T any](items []T, text func(T) string) string {
 func expectedOfData(format *frame.Format, data *frame.Data, wire []byte) map[string]string {
 	h, vector, payload := &data.Header, data.Packet.Vector(), data.Packet.Payload()
 	want := map[string]string{"sender": fmt.Sprint(h.Sender), "signature": fmt.Sprintf("%x", h.Signature)}
+	if format.Version2() && h.Flow == (frame.FlowID{}) {
+		want["probe.hello"], want["probe.place"] = fmt.Sprint(binary.BigEndian.Uint32(data.Packet)), fmt.Sprint(data.Packet[4])
+	}
 	if format.Lean() && wire[0] < 0x80 {
 		want["epoch"], want["generation"] = fmt.Sprint(h.Epoch), fmt.Sprint(h.Generation)
 		return want
@@ -91,6 +94,9 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 		}
 	}
 	switch notice, _ := frametest.Notice(format, wire); n := notice.(type) {
+	case *frame.Plan:
+		want["plan.nonce"], want["plan.deadline"] = fmt.Sprintf("%x", n.Flow.Nonce), fmt.Sprint(n.Deadline)
+		want["plan.start"] = joined(n.Starts, func(start uint16) string { return fmt.Sprint(start) })
 	case *frame.KeyOffer:
 		want["offer.key"] = fmt.Sprintf("%x", n.Public)
 	case *frame.KeyGrant:
@@ -105,6 +111,7 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 func linkFrames(format *frame.Format) [][]byte {
 	node := newStage().nodes[0]
 	probe := &frame.Data{Header: frame.Header{Round: frame.Round{Epoch: 3, Generation: 4}}, Packet: make(frame.Packet, format.PacketSize())}
+	copy(probe.Packet, []byte{0, 0, 0, 9, 2})
 	format.Commit(probe, nil)
 	probe.Sign(node)
 	messages := []frame.Message{&frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}}}
@@ -113,6 +120,8 @@ func linkFrames(format *frame.Format) [][]byte {
 		messages = append(messages, &frame.Hello{Sightings: []frame.Sighting{{Of: 1, Newest: 7, Seen: 15, Microseconds: 600}}})
 		messages = append(messages, &frame.Advert{Timed: true, Heard: []frame.Hearing{{From: 1, Whole: 200, Passage: frame.Passage{Microseconds: 600}}}})
 		messages = append(messages, format.Split(&frame.Manifest{Lone: []byte("alone")}, nil, 0)[0])
+		flow := frame.Flow{Nonce: frame.Nonce{}.ForPackets(), Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{1}}
+		messages = append(messages, format.Split(&frame.Plan{Flow: flow, Epoch: 1, Lanes: []frame.Tree{{{}}}, Starts: []uint16{7, 300}}, nil, 0)[0])
 	}
 	wires := [][]byte{format.Encode(probe)}
 	for _, message := range messages {
@@ -124,7 +133,7 @@ func linkFrames(format *frame.Format) [][]byte {
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
 		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds
-		sighting.microseconds lone.share offer.key grant.key`)
+		sighting.microseconds lone.share offer.key grant.key plan.nonce plan.deadline plan.start probe.hello probe.place`)
 	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
 	for _, options := range []frame.Options{
 		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
