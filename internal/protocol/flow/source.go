@@ -240,6 +240,12 @@ func (s *source) start(generation uint32) {
 		}
 		lanes = append(lanes, s.forwarder.Lanes[lane])
 	}
+	s.announceShare(lanes, generation, afterChange)
+}
+
+// announceShare sends the manifest of a generation that the source still keeps.
+func (s *source) announceShare(lanes []route.Lane, generation uint32, afterChange bool) {
+	share, last := &s.shares[generation-s.first], s.closed && generation == s.end()-1
 	manifest := &frame.Manifest{Round: s.forwarder.Round(generation), Last: last}
 	if share.lone {
 		manifest.Lone, manifest.Patient = share.data, share.patient
@@ -277,6 +283,11 @@ func (s *source) repeatEnd(lane int) {
 		return
 	}
 	w.toldEnd = true
+	// A member's first manifest stands, and it may be on a lane that still needs this generation.
+	if len(s.shares) > 0 {
+		s.announceShare(s.forwarder.Lanes[lane:lane+1], s.end()-1, true)
+		return
+	}
 	s.flow.announce(s.forwarder.Lanes[lane:lane+1], &frame.Manifest{Round: s.forwarder.Round(s.end() - 1), Last: true})
 }
 

@@ -229,3 +229,18 @@ func TestAnAcknowledgementHeldBackUntilTheTraceBlamesNoHonestLink(t *testing.T) 
 		t.Errorf("a suspects %+v", suspect)
 	}
 }
+
+func TestAReceiverThatIsAheadSpoilsNoManifestOfItsRelay(t *testing.T) {
+	net := newAir(t, "a-d d-e", trust.Full)
+	net.mute(e)
+	net.open(flowOf("a", "ed"))
+	net.out.Write(net.now, []byte("hello"), true)
+	// Under each plan e is the first to answer, and says that it has the last generation.
+	for epoch := uint32(1); epoch <= 2; epoch++ {
+		ack := &frame.Ack{Round: frame.Round{Flow: net.flow.ID(), Epoch: epoch, Generation: 1}, Failed: epoch == 1}
+		net.hear(a, net.parts(identities[e], ack, frame.Tree{{Node: a}})[0])
+	}
+	if net.pass(5 * moment); net.received(d) != "hello" || len(eventsAt[event.Planned](net, a)) != 2 {
+		t.Errorf("d got %q, under the plans %s", net.received(d), net.plans())
+	}
+}
