@@ -166,3 +166,18 @@ func TestAHelloOfAnotherFormatMakesNoLink(t *testing.T) {
 		t.Errorf("%+v", trouble)
 	}
 }
+
+// A station takes a second copy of the newest hello as news of another link, with no check of its signature.
+func TestOnlyAnExactCopyOfTheNewestHelloIsTheNewest(t *testing.T) {
+	w := newWorldOf(t, lean, 3, nil)
+	table, forger := w.tables[0], w.forgerOf(1)
+	old, newest := nextHello(w.tables[1]), nextHello(w.tables[1])
+	nextHello(forger)
+	w.hear(0, newest)
+	for i, wire := range [][]byte{newest, old, nextHello(forger)} {
+		var heard frame.Heard
+		if err := table.Format.Parse(&heard, wire); err != nil || table.TakeHello(0, &heard, heard.Control.Message.(*frame.Hello)) != (i == 0) {
+			t.Errorf("hello %d is misjudged: %v", i, err)
+		}
+	}
+}
