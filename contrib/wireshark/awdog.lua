@@ -78,7 +78,6 @@ define("plan.hunt", 1, ProtoField.bool, "Hunt", 8, nil, 0x01)
 define("plan.seed", 16, ProtoField.bytes, "Screening seed")
 define("plan.deadline", 4, ProtoField.uint32, "Deadline in milliseconds")
 define("plan.member", 2, ProtoField.uint16, "Member of a lane")
-define("plan.start", 2, ProtoField.uint16, "A member's start, modulo 65536")
 define("ack.failed", 1, ProtoField.bool, "Failed its seal", 8, nil, 0x01)
 define("ack.done", 1, ProtoField.bool, "Done", 8, nil, 0x02)
 define("ack.busy", 1, ProtoField.bool, "Busy", 8, nil, 0x04)
@@ -275,7 +274,6 @@ local function plan(r, whole)
     r:list("plan.receiver")
     r:each("epoch", "plan.base", "plan.mode", "plan.hunt", "plan.seed", "plan.deadline")
     for _ = 1, r:take(1):uint() do r:list("plan.member", "hop.parent") end
-    if packets then r:list("plan.start") end
   end
   return packets and " for IP packets" or ""
 end

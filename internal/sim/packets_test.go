@@ -47,6 +47,17 @@ func TestAPolluterOfPacketsIsConvictedAndNoneIsLost(t *testing.T) {
 	}
 }
 
+// No parent can accuse it, so this takes a hunt.
+func TestPacketsGetAroundARelayThatCitesFramesWhichWereNeverSent(t *testing.T) {
+	m := mesh("a,b,1 b,d,1 a,c,1 c,e,1 e,f,1 f,d,1")
+	s := ipScenario(m, "b:ghost@4s")
+	s.Streams = []sim.Stream{packets(m, "a", "d", 1400, 200, 20*time.Millisecond)}
+	r := run(t, s)
+	if wantIntact(t, r, ""); r.Adversaries[0].PollutedFrames == 0 || r.Streams[0].Lost > 0 || r.Streams[0].LongestSilence > 2 {
+		t.Errorf("%+v, after %+v", r.Streams[0], r.Adversaries[0])
+	}
+}
+
 func TestAGatewayTalksToTwoHundredNodesAtOnce(t *testing.T) {
 	needSample(t)
 	var rows []string

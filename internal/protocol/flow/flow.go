@@ -43,7 +43,8 @@ func newFlow(t *Table, spec frame.Flow) *Flow {
 	f.offers = make([]*frame.KeyOffer, len(spec.Receivers))
 	f.Forwarder = forward.New(t.node, &t.store, spec, owner{f})
 	known := t.remember(spec)
-	f.Forwarder.LostFrames = known != unseenFlow
+	// No disk has a record of a flow of packets, and its lead may lie about whether it is older than this node's start.
+	f.Forwarder.LostFrames = known != unseenFlow || f.carriesPackets()
 	if lane := slices.Index(spec.Receivers, t.node.Self()); lane >= 0 {
 		f.sink = newSink(f, lane, known == seenFlow)
 	}
@@ -55,28 +56,8 @@ func (f *Flow) Spec() *frame.Flow { return &f.Forwarder.Plan.Flow }
 
 func (f *Flow) carriesPackets() bool { return f.Spec().Nonce.CarriesPackets() }
 
-// doubtEarlierFrames works out from its first plan what the node may have sent of a flow of packets
-// before it restarted, since its disk has no record. A child that cites such a frame must not seem to make it up.
-func (f *Flow) doubtEarlierFrames(plan *frame.Plan) {
-	self := f.node.Self()
-	switch {
-	case !plan.Names(self, f.node.StartOf(self)):
-		f.Forwarder.LostFrames = true
-	// The lead has known of this start since before the flow began.
-	case plan.Epoch == 1:
-	// One lane can be any distance ahead of another.
-	case len(plan.Lanes) > 1:
-		f.Forwarder.LostFrames = true
-	default:
-		f.Forwarder.LostBelow(plan.Base + 2*f.node.Format.Window())
-	}
-}
-
 // adopt starts over under a new plan.
 func (f *Flow) adopt(plan *frame.Plan) {
-	if f.Forwarder.Plan.Epoch == 0 && f.carriesPackets() {
-		f.doubtEarlierFrames(plan)
-	}
 	f.Forwarder.Adopt(plan)
 	f.movedAt = f.node.Now
 	for lane := range f.stallAt {

@@ -190,11 +190,6 @@ func (l *lead) replan(cause event.Cause) {
 	plan := &frame.Plan{Flow: *l.flow.Spec(), Epoch: l.forwarder.Plan.Epoch + 1, Base: l.base(), Mode: l.mode, Hunt: cause == event.Pollution, Lanes: trees}
 	l.node.Fill(plan.ScreenKey[:])
 	members := plan.Members()
-	if plan.Flow.Nonce.CarriesPackets() {
-		for _, member := range members {
-			plan.Starts = append(plan.Starts, uint16(l.node.StartOf(member)))
-		}
-	}
 	lanes := l.node.Graph.Lanes(plan)
 	l.wellRun = 0
 	var longest time.Duration

@@ -63,7 +63,6 @@ func TestOnlyTheTwoLatestEndedFlowsKeepTheirFrames(t *testing.T) {
 
 func TestTransfersPushOutNoFlowOfPackets(t *testing.T) {
 	table, first := relayTable(t)
-	table.node.StartOf = func(frame.NodeID) uint32 { return 0 }
 	packets := *first
 	packets.Flow.Nonce = packets.Flow.Nonce.ForPackets()
 	table.TakeNotice(0, &packets)

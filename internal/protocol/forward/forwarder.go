@@ -257,9 +257,6 @@ func (f *Forwarder) HasFrames() bool { return f.generations != nil }
 // DropFrames lets go of all the frames of a flow that is over.
 func (f *Forwarder) DropFrames() { f.generations, f.LostFrames = nil, true }
 
-// LostBelow notes that the node may have sent frames of the earlier generations, of which it has no record.
-func (f *Forwarder) LostBelow(generation uint32) { f.retiredBelow = max(f.retiredBelow, generation) }
-
 // Records returns how many frames the node keeps of the flow.
 func (f *Forwarder) Records() (count int) {
 	for _, g := range f.generations {

@@ -1,7 +1,5 @@
 package frame
 
-import "slices"
-
 // Mode is how the members of a plan forward. A flow in trouble moves down this list.
 type Mode uint8
 
@@ -30,9 +28,6 @@ type Plan struct {
 	// Lanes has a tree for each receiver, rooted there, the nearest nodes first.
 	// It is empty for a receiver that the lead has given up.
 	Lanes []Tree
-	// Starts has, in a flow of packets, the low bits of each member's start, in the order of
-	// Members. By those a node can tell without a disk that a plan is no recording of an earlier day.
-	Starts []uint16
 }
 
 func (*Plan) noticeKind() kind { return kindPlan }
@@ -56,18 +51,7 @@ func (p *Plan) layout(c *codec) {
 			c.require(len(lane) == 0 || lane.Has(source))
 		}
 	}
-	members := len(p.Members())
-	c.require(members <= MaxMembers)
-	if p.Flow.Nonce.CarriesPackets() {
-		list(c, &p.Starts, MaxMembers, func(start *uint16) { number(c, start, 2) })
-		c.require(len(p.Starts) == members)
-	}
-}
-
-// Names reports whether a plan of a flow of packets has a node as a member, under the given start.
-func (p *Plan) Names(node NodeID, start uint32) bool {
-	at := slices.Index(p.Members(), node)
-	return at >= 0 && at < len(p.Starts) && p.Starts[at] == uint16(start)
+	c.require(len(p.Members()) <= MaxMembers)
 }
 
 // Members returns every node on a lane, each once.

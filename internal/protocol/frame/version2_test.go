@@ -80,7 +80,7 @@ func notices2(d *frame.Data) []frame.Notice {
 		&frame.Exhibit{Data: *d},
 		&frame.Plan{
 			Flow:  frame.Flow{Nonce: frame.NewNonce(1, 2, [8]byte{7: 3}).ForPackets(), Sources: []frame.NodeID{1}, Receivers: []frame.NodeID{2}},
-			Epoch: 1, Lanes: []frame.Tree{{{Node: 1}}}, Starts: []uint16{4, 5},
+			Epoch: 1, Lanes: []frame.Tree{{{Node: 1}}},
 		},
 	}
 }

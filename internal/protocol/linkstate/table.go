@@ -138,14 +138,6 @@ func (t *Table) SettledFor(node frame.NodeID) time.Duration {
 	return 0
 }
 
-// StartOf returns the start in a node's latest advert, or 0.
-func (t *Table) StartOf(node frame.NodeID) uint32 {
-	if e := t.entries[node]; e != nil {
-		return e.start
-	}
-	return 0
-}
-
 // Changes returns what has happened since the last call.
 func (t *Table) Changes() []Change {
 	changes := t.changes

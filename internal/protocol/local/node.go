@@ -42,8 +42,6 @@ type Node struct {
 	CheckRate float64 // the share of generations in which the node watches
 
 	Now time.Duration
-	// StartOf returns the latest start of a node, this one included, as far as it is known.
-	StartOf func(node frame.NodeID) uint32
 	// RoundTrip returns how long a neighbour has lately taken to answer. It is nil on an ideal medium.
 	RoundTrip func(now time.Duration, neighbour frame.NodeID) time.Duration
 

@@ -3,6 +3,7 @@ package station_test
 import (
 	"errors"
 	"net/netip"
+	"slices"
 	"testing"
 	"time"
 
@@ -83,43 +84,30 @@ func TestASmallPacketOvertakesOnlyOtherConnections(t *testing.T) {
 	}
 }
 
-// No disk has a record of such a flow, so the plan has to show that a node cannot have sent frames of it before.
-func TestAParentInAFlowOfPacketsTakesAChildForAGhostOnlyIfItIsSure(t *testing.T) {
-	useFormat(t, codedVersion2)
-	for name, c := range map[string]struct {
-		paths      []string
-		start      uint16
-		epoch      uint32
-		generation uint32
-		avoided    int
-	}{
-		"the first plan":             {[]string{"abcd", "ab"}, 0, 1, 0, 1},
-		"a plan of another start":    {[]string{"abcd"}, 7, 1, 0, 0},
-		"a later plan":               {[]string{"abcd"}, 0, 2, 0, 0},
-		"beyond what was in flight":  {[]string{"abcd"}, 0, 2, 2 * frame.MaxWindow, 1},
-		"the same, beside two lanes": {[]string{"abcd", "ab"}, 0, 2, 2 * frame.MaxWindow, 0},
-	} {
-		plan := planOf(c.paths...)
-		plan.Flow.Nonce, plan.Epoch = plan.Flow.Nonce.ForPackets(), c.epoch
-		for range plan.Members() {
-			plan.Starts = append(plan.Starts, c.start)
-		}
-		net := newAir(t, "a-b b-c c-d", trust.Full)
-		net.mute(d)
-		s := scriptOn(net, plan)
-		s.hand(d, &frame.Ack{Round: s.round(c.generation)}, b)
-		s.show(b, mix(id('c'), mix(b, s.packet(c.generation, "never sent"))))
-		if avoided := eventsAt[event.Avoided](net, b); len(avoided) != c.avoided {
-			t.Errorf("%s: b avoids %v", name, avoided)
+// No disk has a record of such a flow. Its lead can give a restarted relay the plan again, and replay the frames of that relay's child.
+func TestAParentInAFlowOfPacketsTakesNoChildForAGhost(t *testing.T) {
+	useFormat(t, leanVersion2)
+	net := newAir(t, "a-b b-c c-d", trust.Full)
+	net.nodes[d].TakePackets(true)
+	var recorded [][]byte
+	net.onFrame = func(from frame.NodeID, wire []byte) {
+		if from == c {
+			recorded = append(recorded, slices.Clone(wire))
 		}
 	}
-}
-
-func TestAPlanOfPacketsHasAStartForEachMember(t *testing.T) {
-	plan := planOf("abd")
-	plan.Flow.Nonce, plan.Starts = plan.Flow.Nonce.ForPackets(), []uint16{0}
-	if _, err := frame.UnmarshalNotice(frame.MarshalNotice(plan)); err == nil || plan.Names(c, 0) || plan.Names(a, 0) {
-		t.Error("it was taken with too few, or names a node that has none")
+	if err := net.nodes[a].SendPacket(net.now, udpPacket(1, 1400), d); err != nil {
+		t.Fatal(err)
+	}
+	net.pass(time.Second)
+	net.onFrame = nil
+	net.mute(a)
+	net.restart(b, 9)
+	net.tell(a, eventsAt[event.Planned](net, a)[0].Plan, b)
+	for _, wire := range recorded {
+		net.broadcast(c, wire)
+	}
+	if avoided := eventsAt[event.Avoided](net, b); len(avoided) > 0 || len(net.nodes[b].Flows()) != 1 {
+		t.Errorf("b avoids %v, or is not in the flow", avoided)
 	}
 }
 
@@ -141,11 +129,6 @@ func TestPacketsWaitForANewNodesLinksAndThenOnlySoLong(t *testing.T) {
 	net.pass(moment)
 	own.Distance(net.now, d)
 	net.until(func() bool { return len(net.packetSizes(d)) > 0 })
-	for _, f := range net.nodes[d].Flows() {
-		if plan := f.Plan; plan.Flow.Nonce.CarriesPackets() && (!plan.Names(a, 1) || !plan.Names(d, 5)) {
-			t.Errorf("the plan has the starts %v", plan.Starts)
-		}
-	}
 	if dropped := eventsAt[event.PacketsDropped](net, a); len(dropped) > 0 {
 		t.Fatalf("a dropped %v", dropped)
 	}

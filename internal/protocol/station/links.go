@@ -62,14 +62,6 @@ func (s *Station) settledFor(receivers ...frame.NodeID) time.Duration {
 	return at
 }
 
-// startOf returns the latest start of a node that this one knows of. On an ideal medium all start together.
-func (s *Station) startOf(node frame.NodeID) uint32 {
-	if s.links == nil || node == s.node.Self() {
-		return s.config.Start
-	}
-	return s.links.StartOf(node)
-}
-
 func (s *Station) nextLinkFrame() ([]byte, frame.Class) {
 	if s.links == nil {
 		return nil, frame.NoFrame

@@ -143,7 +143,6 @@ func New(config Config) (*Station, error) {
 		Deaf: node.UntilHeard, Passing: s.letPass, Jitter: s.jitter, Audience: &node.Audience,
 	})
 	s.watch.Checked = config.Checked
-	node.StartOf = s.startOf
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }

@@ -96,7 +96,7 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 	switch notice, _ := frametest.Notice(format, wire); n := notice.(type) {
 	case *frame.Plan:
 		want["plan.nonce"], want["plan.deadline"] = fmt.Sprintf("%x", n.Flow.Nonce), fmt.Sprint(n.Deadline)
-		want["plan.start"] = joined(n.Starts, func(start uint16) string { return fmt.Sprint(start) })
+		want["plan.receiver"] = joined(n.Flow.Receivers, func(id frame.NodeID) string { return fmt.Sprint(id) })
 	case *frame.KeyOffer:
 		want["offer.key"] = fmt.Sprintf("%x", n.Public)
 	case *frame.KeyGrant:
@@ -120,8 +120,6 @@ func linkFrames(format *frame.Format) [][]byte {
 		messages = append(messages, &frame.Hello{Sightings: []frame.Sighting{{Of: 1, Newest: 7, Seen: 15, Microseconds: 600}}})
 		messages = append(messages, &frame.Advert{Timed: true, Heard: []frame.Hearing{{From: 1, Whole: 200, Passage: frame.Passage{Microseconds: 600}}}})
 		messages = append(messages, format.Split(&frame.Manifest{Lone: []byte("alone")}, nil, 0)[0])
-		flow := frame.Flow{Nonce: frame.Nonce{}.ForPackets(), Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{1}}
-		messages = append(messages, format.Split(&frame.Plan{Flow: flow, Epoch: 1, Lanes: []frame.Tree{{{}}}, Starts: []uint16{7, 300}}, nil, 0)[0])
 	}
 	wires := [][]byte{format.Encode(probe)}
 	for _, message := range messages {
@@ -133,7 +131,7 @@ func linkFrames(format *frame.Format) [][]byte {
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
 		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds
-		sighting.microseconds lone.share offer.key grant.key plan.nonce plan.deadline plan.start probe.hello probe.place`)
+		sighting.microseconds lone.share offer.key grant.key plan.nonce plan.deadline plan.receiver probe.hello probe.place`)
 	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
 	for _, options := range []frame.Options{
 		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
@@ -163,12 +161,14 @@ func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	}
 }
 
-func TestDissectorNamesAcksTracesAndEchoes(t *testing.T) {
+func TestDissectorNamesPlansAcksTracesAndEchoes(t *testing.T) {
 	s, format := newStage(), must(frame.NewFormat(frame.Options{}))
 	round := frame.Round{Flow: frame.FlowID{7: 9}, Epoch: 1, Generation: 5}
+	packets := frame.Flow{Nonce: frame.Nonce{}.ForPackets(), Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{1}}
 	for want, notice := range map[string]frame.Notice{
 		"Ack flow 0000000000000009 generation 5|2||":                        &frame.Ack{Round: round, Refusal: frame.NoRoom},
 		"Stall or trace flow 0000000000000009 generation 5 lane 2||0x0003|": &frame.Stall{Round: round, Lane: 2, Manifests: 1, Packets: 3},
+		"Plan for IP packets|||":                                            &frame.Plan{Flow: packets, Epoch: 1, Lanes: []frame.Tree{nil}},
 		"Echo flow 0000000000000009|||010000000000000203000004":             &frame.Echo{Flow: round.Flow, Token: [12]byte{0: 1, 7: 2, 8: 3, 11: 4}},
 	} {
 		part := format.NewControl(s.nodes[0], &frame.Part{Count: 1, Chunk: frame.MarshalNotice(notice)})
