@@ -165,9 +165,11 @@ func testBadReceiver(t *testing.T, version int) {
 
 func TestADropperMakesASuspectAndNoVerdict(t *testing.T) {
 	for _, kind := range []string{"drop", "blame", "slow"} {
-		r := run(t, inVersion(1, onDetour(delaySize, kind)))
-		if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
-			t.Errorf("%s: avoided %q%s", kind, named(r.Avoided), story(r))
+		// Version 2 has one generation on three hops at a time, so it takes longer to fall behind.
+		for _, r := range runAll(t, []sim.Scenario{inVersion(1, onDetour(delaySize, kind)), inVersion(2, onDetour(2*delaySize, kind))}) {
+			if wantIntact(t, r, ""); len(r.Avoided) > 0 || len(r.Suspects) != 1 || r.Suspects[0].From != "m" || r.Suspects[0].To != "x" {
+				t.Errorf("%s, version %d: avoided %q%s", kind, r.Frames, named(r.Avoided), story(r))
+			}
 		}
 	}
 }

@@ -35,7 +35,7 @@ func BenchmarkIP(b *testing.B) {
 			}
 			done := make(chan float64)
 			go func() { done <- m.iperf("cubic") }()
-			time.Sleep(2 * time.Second)
+			time.Sleep(5 * time.Second)
 			loaded := m.roundTrips(60)
 			<-done
 			b.ReportMetric(loaded[len(loaded)/2], "loaded-ping-ms")
@@ -46,7 +46,7 @@ func BenchmarkIP(b *testing.B) {
 	}
 }
 
-// iperf returns the bits a second that arrive at d from a, under a congestion control, or 0 if the kernel lacks that.
+// iperf returns the bits a second that arrive at d from a, under a congestion control.
 func (m *mesh) iperf(control string) float64 {
 	var result struct {
 		End struct {
@@ -55,9 +55,11 @@ func (m *mesh) iperf(control string) float64 {
 			} `json:"sum_received"`
 		}
 	}
+	// The server needs a moment after each client.
+	time.Sleep(3 * time.Second)
 	text, _ := m.on("a", "iperf3", "--client", "10.77.0.4", "--time", "15", "--congestion", control, "--json")
-	if err := json.Unmarshal([]byte(text), &result); err != nil {
-		m.Errorf("%v:\n%s", err, text)
+	if err := json.Unmarshal([]byte(text), &result); err != nil || result.End.Received.Rate == 0 {
+		m.Errorf("iperf3 with %s: %v\n%s", control, err, text[max(0, len(text)-300):])
 	}
 	return result.End.Received.Rate
 }

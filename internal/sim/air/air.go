@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/netip"
+	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -95,7 +96,7 @@ func (a *Air) Run(ctx context.Context) {
 	buffer := make([]byte, 2*frame.Size)
 	for ctx.Err() == nil {
 		// An error is the deadline, or some system's report that a node has gone, which is no news to a radio.
-		n, from, err := a.conn.ReadFromUDPAddrPort(buffer)
+		n, from, err := a.read(buffer)
 		if a.channel != nil {
 			a.channel.catchUp(a.transmitted)
 		}
@@ -105,12 +106,26 @@ func (a *Air) Run(ctx context.Context) {
 		if err == nil {
 			a.take(buffer[:n], from)
 		}
-		var wake time.Time
-		if a.channel != nil {
-			wake = a.channel.wake()
-		}
-		_ = a.conn.SetReadDeadline(wake) // it fails only once the medium is closed
 	}
+}
+
+// read waits for a datagram, but no longer than until the channel next has work.
+func (a *Air) read(buffer []byte) (int, netip.AddrPort, error) {
+	var deadline time.Time
+	if a.channel != nil {
+		deadline = a.channel.wake()
+	}
+	switch wait := time.Until(deadline); {
+	case deadline.IsZero():
+	case wait > 2*timerGrain:
+		deadline = deadline.Add(-timerGrain * 3 / 2)
+	case !awaitDatagram(a.conn, wait):
+		return 0, netip.AddrPort{}, os.ErrDeadlineExceeded
+	default:
+		deadline = deadline.Add(timerGrain)
+	}
+	_ = a.conn.SetReadDeadline(deadline) // It fails only once the medium is closed.
+	return a.conn.ReadFromUDPAddrPort(buffer)
 }
 
 // take handles a datagram from a node.
