@@ -17,7 +17,9 @@ import (
 const (
 	// generationTime is the air of one generation at most, on one hop. A relay sends it in one burst.
 	generationTime = 130 * time.Millisecond
-	minPackets     = 8 // of full-sized frames; with fewer, most of the air would go to feedback
+	// packetsTime is the same for IP, whose small packets may have to wait for such a burst on two hops.
+	packetsTime = 45 * time.Millisecond
+	minPackets  = 8 // of full-sized frames; with fewer, most of the air would go to feedback
 	// smallFramePackets keeps a status of any rank within the smallest frame.
 	smallFramePackets = 24
 	// spareGenerations may be in flight, beyond one for each hop.
@@ -90,7 +92,11 @@ func (f *Flow) Saturated() bool {
 // generationSize returns the most packets that a generation of version 2 should have.
 func (s *source) generationSize() int {
 	frameSize := s.node.Format.Size()
-	packets := max(int(generationTime/s.node.Slot), minPackets*frame.Size/frameSize)
+	air := generationTime
+	if s.flow.carriesPackets() {
+		air = packetsTime
+	}
+	packets := max(int(air/s.node.Slot), minPackets*frame.Size/frameSize)
 	if s.maxAge > 0 {
 		// What is in flight then takes about three quarters of the age, where three hops share the air.
 		const slotsForEach = 4

@@ -22,7 +22,10 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 		return
 	}
 	s.pacer.heard(now, len(wire), s.quickestAir(heard.Transmitter()))
-	s.node.Courier.Heard(heard.Transmitter())
+	// A status calls for more data, from a node that this one may not hear. It is no time for a repeat.
+	if !isStatus(heard) {
+		s.node.Courier.Heard(heard.Transmitter())
+	}
 	switch heard.Class {
 	case frame.DataFrame:
 		s.takeData(heard)
@@ -31,6 +34,14 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 	case frame.ControlFrame:
 		s.takeControl(heard)
 	}
+}
+
+func isStatus(heard *frame.Heard) bool {
+	if heard.Class != frame.ControlFrame {
+		return false
+	}
+	_, is := heard.Control.Message.(*frame.Status)
+	return is
 }
 
 // listens reports whether the node has a use for data frames or probes.
