@@ -112,7 +112,8 @@ func (u *UDP) open6() error {
 // SendBy implements [Conn]. A unicast that cannot leave is [syscall.ENOBUFS], since the link itself may be sound.
 func (u *UDP) SendBy(by Steering, frame []byte) error {
 	const patience = 20 * time.Millisecond
-	datagram := append(u.outgoing, frame...)
+	u.outgoing = append(u.outgoing[:len(capture.UDPMagic)], frame...)
+	datagram := u.outgoing
 	if !by.To.IsValid() {
 		_, err := u.write(datagram)
 		return err

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"net/netip"
+	"slices"
 )
 
 // MTU is the longest packet that the mesh carries. Packets are packed into generations, so
@@ -139,6 +140,6 @@ func build(source, destination netip.Addr, protocol byte, size int) Packet {
 	if source.Is4() {
 		binary.BigEndian.PutUint16(header[10:], checksum(header))
 	}
-	bytes := append(header, make([]byte, size)...)
+	bytes := slices.Concat(header, make([]byte, size))
 	return Packet{Bytes: bytes, Source: source, Destination: destination, protocol: protocol, payload: bytes[len(header):]}
 }

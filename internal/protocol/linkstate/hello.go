@@ -35,12 +35,13 @@ func (t *Table) hello(now time.Duration) []byte {
 		RoundTrips: roundTrips[:min(len(roundTrips), frame.MaxRoundTrips)], Sightings: t.sightings(now),
 	}
 	t.sampleBy = nil
-	if t.wantsTrain(now) {
+	switch {
+	case t.wantsTrain(now):
 		t.trainedAt = t.sent
 		t.queueProbes(trainLength)
-	} else if t.probeSoon || t.sent-t.probedAt >= t.probeSpacing() {
+	case t.probeSoon || t.sent-t.probedAt >= t.probeSpacing():
 		t.queueProbes(1)
-	} else {
+	default:
 		t.queueSamples(now)
 	}
 	return t.Format.EncodeControl(t.Format.NewControl(t.Identity, hello))

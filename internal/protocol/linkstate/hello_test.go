@@ -17,17 +17,17 @@ func nextHello(table *Table) []byte {
 	return wire
 }
 
-// forgerOf returns a table with a node's ID and another node's key.
-func (w *world) forgerOf(node frame.NodeID) *Table {
+// forger returns a table with node 1's ID and another node's key.
+func (w *world) forger() *Table {
 	config := w.tables[len(w.tables)-1].Config
-	config.Identity.ID = node
+	config.Identity.ID = 1
 	return New(config)
 }
 
 func TestOnlyAnotherNodesOwnNewHelloCounts(t *testing.T) {
 	w := newWorldOf(t, lean, 3, nil)
 	w.hear(0, nextHello(w.tables[0]))
-	if w.hear(0, nextHello(w.forgerOf(1))); len(w.tables[0].hearings(0)) > 0 {
+	if w.hear(0, nextHello(w.forger())); len(w.tables[0].hearings(0)) > 0 {
 		t.Fatalf("node 0 hears %v", w.tables[0].hearings(0))
 	}
 	var old [][]byte
@@ -67,7 +67,7 @@ func TestOnlyANeighboursOwnNewProbeCounts(t *testing.T) {
 		{"a probe", neighbour.probe(1, packet), 1},
 		{"its replay", neighbour.probe(1, packet), 1},
 		{"one of an earlier start", earlier.probe(2, packet), 1},
-		{"a forged one", w.forgerOf(1).probe(3, packet), 1},
+		{"a forged one", w.forger().probe(3, packet), 1},
 		{"a damaged one", broken, 1},
 	} {
 		if w.hear(0, step.wire); w.tables[0].meters[1].probes.arrived != 1 || w.tables[0].meters[1].probes.counted != step.counted {
@@ -80,7 +80,7 @@ func TestOnlyANeighboursOwnNewSampleIsSighted(t *testing.T) {
 	w := newWorldOf(t, frame.Options{Version: 2}, 3, nil)
 	neighbour, packet := w.tables[1], make(frame.Packet, w.tables[1].Format.PacketSize())
 	w.hear(0, nextHello(neighbour))
-	for _, wire := range [][]byte{neighbour.probe(4, packet), neighbour.probe(6, packet), neighbour.probe(4, packet), w.forgerOf(1).probe(7, packet)} {
+	for _, wire := range [][]byte{neighbour.probe(4, packet), neighbour.probe(6, packet), neighbour.probe(4, packet), w.forger().probe(7, packet)} {
 		w.now += time.Millisecond
 		w.hear(0, wire)
 	}
@@ -170,7 +170,7 @@ func TestAHelloOfAnotherFormatMakesNoLink(t *testing.T) {
 // A station takes a second copy of the newest hello as news of another link, with no check of its signature.
 func TestOnlyAnExactCopyOfTheNewestHelloIsTheNewest(t *testing.T) {
 	w := newWorldOf(t, lean, 3, nil)
-	table, forger := w.tables[0], w.forgerOf(1)
+	table, forger := w.tables[0], w.forger()
 	old, newest := nextHello(w.tables[1]), nextHello(w.tables[1])
 	nextHello(forger)
 	w.hear(0, newest)
