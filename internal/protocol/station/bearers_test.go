@@ -329,3 +329,9 @@ func TestAnIdleNodeSendsNextToNoSamples(t *testing.T) {
 		t.Errorf("%v of air, and %v at a fixed rate", choosing, fixed)
 	}
 }
+
+func TestANodeThatIsToldItsLinksKnowsNoBestBearer(t *testing.T) {
+	if _, known := newAir(t, "a-d", trust.Full).nodes[a].BestBearer(d); known {
+		t.Error("it knows one")
+	}
+}

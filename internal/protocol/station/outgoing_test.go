@@ -227,3 +227,14 @@ func TestAFlowThatIsCancelledWhileItWaitsIsNeverOpened(t *testing.T) {
 		t.Error("it was opened")
 	}
 }
+
+func TestNothingIsConfirmedOfAFlowThatWaitsToBeOpened(t *testing.T) {
+	net := newAir(t, "a-d", trust.Full)
+	net.senseLinks()
+	if net.send(a, d, []byte("hello")); net.out.Confirmed() != 0 {
+		t.Errorf("%d bytes are", net.out.Confirmed())
+	}
+	if net.until(func() bool { _, ended := net.out.Outcome(); return ended }); net.out.Confirmed() != 5 {
+		t.Errorf("at the end %d bytes are", net.out.Confirmed())
+	}
+}
