@@ -13,7 +13,8 @@ import (
 const (
 	senderBlame = 1
 	hearerBlame = 0.7
-	helperBlame = 0.4
+	// Any blame keeps a node from beside the path. More would also close the nearest ways around the culprit.
+	helperBlame = 0.1
 )
 
 func (l *lead) handleStall(lane int, found fault, located bool) {

@@ -181,3 +181,16 @@ func TestOnlyAnExactCopyOfTheNewestHelloIsTheNewest(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOldHelloUnderTheNewestSignatureIsNotTheNewest(t *testing.T) {
+	w := newWorldOf(t, lean, 2, nil)
+	table, old := w.tables[0], nextHello(w.tables[1])
+	w.hear(0, nextHello(w.tables[1]))
+	var heard frame.Heard
+	if err := table.Format.Parse(&heard, old); err != nil {
+		t.Fatal(err)
+	}
+	if heard.Control.Signature = table.meters[1].signature; table.TakeHello(0, &heard, heard.Control.Message.(*frame.Hello)) {
+		t.Error("it is")
+	}
+}

@@ -335,3 +335,27 @@ func TestANodeThatIsToldItsLinksKnowsNoBestBearer(t *testing.T) {
 		t.Error("it knows one")
 	}
 }
+
+func TestOnlyARelaysChildPassesItsHeaderBack(t *testing.T) {
+	for hearer, passes := range map[frame.NodeID]bool{d: true, a: false} {
+		net := newAir(t, "e-a a-b b-c c-d a-c b~d", trust.Full)
+		for i := range net.graph[c] {
+			net.graph[c][i].Air, net.graph[c][i].Medium = slot, frame.ByUnicast
+		}
+		net.mute(b, c)
+		s := scriptOn(net, planOf("eabcd"))
+		s.toAll(s.manifest(0, "x"))
+		passed := false
+		s.onFrame = func(from frame.NodeID, wire []byte) {
+			var heard frame.Heard
+			if format.Parse(&heard, wire) != nil || heard.Control == nil || heard.Control.Signer != hearer {
+				return
+			}
+			part, isPart := heard.Control.Message.(*frame.Part)
+			passed = passed || isPart && part.Tree[len(part.Tree)-1].Node == b
+		}
+		if s.show(hearer, mix(c, mix(b, mix(a, s.packet(0, "x"))))); passed != passes {
+			t.Errorf("%s passes it back: %v", name(hearer), passed)
+		}
+	}
+}
