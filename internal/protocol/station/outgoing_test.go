@@ -10,6 +10,7 @@ import (
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/station"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -236,5 +237,34 @@ func TestNothingIsConfirmedOfAFlowThatWaitsToBeOpened(t *testing.T) {
 	}
 	if net.until(func() bool { _, ended := net.out.Outcome(); return ended }); net.out.Confirmed() != 5 {
 		t.Errorf("at the end %d bytes are", net.out.Confirmed())
+	}
+}
+
+// A source tells each lane of its end once, and one that is far behind would not keep the news.
+func TestALaneThatIsBehindHearsOfTheEndOnlyWhenItGetsThere(t *testing.T) {
+	const last = 4 * window
+	net := newAir(t, "a-d a-c", trust.Full)
+	net.slowReaders[c] = true
+	var bystander reliable.Bystander
+	var furthest uint32
+	net.onFrame = func(_ frame.NodeID, wire []byte) {
+		var heard frame.Heard
+		if format.Parse(&heard, wire) != nil || heard.Control == nil {
+			return
+		}
+		if part, isPart := heard.Control.Message.(*frame.Part); isPart && part.Tree.Has(c) {
+			if manifest, is := bystander.TakePart(heard.Control.Signer, part).(*frame.Manifest); is {
+				furthest = max(furthest, manifest.Generation)
+			}
+		}
+	}
+	net.open(flowOf("a", "dc"))
+	for generation := range last + 1 {
+		net.until(func() bool { return net.out.Room() > 0 })
+		net.out.Write(net.now, []byte("x"), generation == last)
+		net.out.Flush(net.now)
+	}
+	if net.until(func() bool { return net.hasAll(d) }); furthest != window-1 {
+		t.Errorf("c, which has confirmed nothing, was told of generation %d", furthest)
 	}
 }
