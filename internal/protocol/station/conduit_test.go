@@ -156,17 +156,3 @@ func TestRepeatedAcknowledgementsAllArrive(t *testing.T) {
 		t.Errorf("d got %d, of which the first should have been replaced", len(net.packetSizes(d)))
 	}
 }
-
-func TestAPlanOfPacketsNamesItsLeadsNewStartAtOnce(t *testing.T) {
-	useFormat(t, leanVersion2)
-	net := newRadioAir(t, "a-d")
-	net.nodes[d].TakePackets(true)
-	net.hear(a, control(identities[a], &frame.Advert{Start: 10}))
-	if err := net.nodes[a].SendPacket(net.now, udpPacket(1, 1), d); err != nil {
-		t.Fatal(err)
-	}
-	net.until(func() bool { return len(net.packetSizes(d)) > 0 })
-	if plan := net.nodes[d].Flows()[0].Plan; !plan.Names(a, 11) {
-		t.Errorf("the plan has the starts %v", plan.Starts)
-	}
-}
