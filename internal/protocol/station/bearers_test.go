@@ -346,7 +346,7 @@ func TestOnlyARelaysChildPassesItsHeaderBack(t *testing.T) {
 		s := scriptOn(net, planOf("eabcd"))
 		s.toAll(s.manifest(0, "x"))
 		passed := false
-		s.onFrame = func(from frame.NodeID, wire []byte) {
+		s.onFrame = func(_ frame.NodeID, wire []byte) {
 			var heard frame.Heard
 			if format.Parse(&heard, wire) != nil || heard.Control == nil || heard.Control.Signer != hearer {
 				return
