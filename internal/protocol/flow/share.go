@@ -38,6 +38,7 @@ const (
 type share struct {
 	data      []byte
 	lone      bool // it travels inside its manifest
+	roomy     bool // as in its manifest
 	patient   bool // as the manifest that went last said
 	offeredAt time.Duration
 }
@@ -62,7 +63,13 @@ func (f *Flow) Room() int {
 	if s.end() >= furthest+size || s.packetsSince(furthest) > s.budget()-s.generationSize()/2 {
 		return 0
 	}
-	return max(1, columns*s.generationSize()/forward.GenerationSize)*format.PayloadSize() - secrecy.Overhead
+	return max(1, columns*s.generationSize()/forward.GenerationSize)*format.Capacity(f.Forwarder.WantsBursts()) - secrecy.Overhead
+}
+
+// leavesRoom reports whether a share is to be cut so that its mixes can share signatures.
+func (s *source) leavesRoom(size int) bool {
+	_, columns := s.flow.Spec().Columns(s.index)
+	return s.forwarder.WantsBursts() && s.node.Format.Packets(size, true) <= columns
 }
 
 // furthest returns how much the quickest receiver has confirmed, and its window.
@@ -98,7 +105,7 @@ func (s *source) generationSize() int {
 	}
 	// An IP packet is never split between generations.
 	if s.flow.carriesPackets() {
-		packets = max(packets, s.node.Format.Packets(envelope.Envelope{}.DatagramOverhead()+ip.MTU+secrecy.Overhead))
+		packets = max(packets, s.node.Format.Packets(envelope.Envelope{}.DatagramOverhead()+ip.MTU+secrecy.Overhead, s.forwarder.WantsBursts()))
 	}
 	if frameSize < frame.Size/4 {
 		return min(packets, smallFramePackets)

@@ -284,7 +284,7 @@ func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bo
 		share := event.Delivered{Flow: s.forwarder.ID, Source: spec.Sources[i], Data: make([]byte, manifest.Length), Last: manifest.Last}
 		if manifest.Lone != nil {
 			share.Data = slices.Clone(manifest.Lone)
-		} else if !s.unmix(share.Data, first) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
+		} else if !s.unmix(share.Data, first, manifest.Roomy) || spec.Seal(share.Source, g.Index, share.Last, share.Data) != manifest.Seal {
 			sealed = false
 		}
 		shares = append(shares, share)
@@ -293,8 +293,8 @@ func (s *sink) solve(g *forward.Generation) (shares []event.Delivered, sealed bo
 }
 
 // unmix fills a share from the packets that begin at a column, and reports whether the decoder has them all.
-func (s *sink) unmix(share []byte, column int) bool {
-	for piece := range slices.Chunk(share, s.node.Format.Stride(len(share))) {
+func (s *sink) unmix(share []byte, column int, roomy bool) bool {
+	for piece := range slices.Chunk(share, s.node.Format.Stride(len(share), roomy)) {
 		if !s.decoder.Solve(piece, column) {
 			return false
 		}

@@ -76,7 +76,7 @@ func (f *Flow) Offer(data []byte, last bool) {
 		}
 	}
 	data = s.encrypt(data, last)
-	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), offeredAt: f.node.Now}), last
+	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), roomy: s.leavesRoom(len(data)), offeredAt: f.node.Now}), last
 	s.kept += len(data)
 	s.full = f.Room() == 0
 	s.release()
@@ -112,7 +112,7 @@ func (s *source) packets(generation uint32) int {
 		return forward.GenerationSize
 	}
 	if share := s.shares[generation-s.first]; !share.lone {
-		return s.node.Format.Packets(len(share.data))
+		return s.node.Format.Packets(len(share.data), share.roomy)
 	}
 	return 0
 }
@@ -247,6 +247,7 @@ func (s *source) start(generation uint32) {
 		return
 	}
 	manifest.Length, manifest.Seal = uint32(len(share.data)), s.flow.Spec().Seal(s.node.Self(), generation, last, share.data)
+	manifest.Roomy = share.roomy
 	s.forwarder.Describe(manifest, afterChange || s.sharesAfterChange(generation))
 	s.flow.announce(lanes, manifest)
 }
@@ -291,7 +292,7 @@ func (s *source) payloads(generation uint32) iter.Seq2[int, []byte] {
 		if share.lone {
 			return
 		}
-		for payload := range slices.Chunk(share.data, s.node.Format.Stride(len(share.data))) {
+		for payload := range slices.Chunk(share.data, s.node.Format.Stride(len(share.data), share.roomy)) {
 			if !yield(column, payload) {
 				return
 			}

@@ -56,6 +56,7 @@ type Forwarder struct {
 	tail         frame.FlowTail
 	sourceIndex  int // of this node among the flow's sources, or -1
 	screenKey    frame.Key
+	roots        frame.Roots
 	ends         []int64       // each source's last generation, or -1 until that is known
 	generations  []*Generation // in order; confirmed ones stay for a while, for challenges
 	retiredBelow uint32        // a generation below this may have had an earlier record
@@ -289,6 +290,9 @@ func (f *Forwarder) Wake() time.Duration {
 		return wake
 	}
 	for _, g := range f.generations {
+		if g.signed.waiting() {
+			wake = min(wake, f.node.Yielding.Until())
+		}
 		for _, s := range g.senders {
 			wake = min(wake, s.wake())
 		}

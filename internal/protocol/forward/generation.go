@@ -42,6 +42,7 @@ type Generation struct {
 	originals  chain    // the memory of those that are the node's own
 	held       rlnc.Span
 	senders    []*sender // one for each role
+	signed     signedFrames
 }
 
 // input is a packet that the node can send on.
@@ -69,6 +70,7 @@ func (g *Generation) suspend() {
 	g.Watched = g.node.Random.Float64() < g.node.CheckRate
 	g.Manifests = make([]*frame.Manifest, len(g.Flow.Plan.Flow.Sources))
 	g.ready, g.inputs, g.held, g.senders = false, make([]*input, 0, rlnc.Columns), rlnc.Span{}, nil
+	g.signed = signedFrames{}
 	for _, r := range g.Flow.Roles {
 		g.senders = append(g.senders, newSender(g, r))
 	}
@@ -136,7 +138,7 @@ func (g *Generation) Columns(source int) (first, count int) {
 	if g.Manifests[source] == nil {
 		return first, 0
 	}
-	return first, g.node.Format.Packets(int(g.Manifests[source].Length))
+	return first, g.node.Format.Packets(int(g.Manifests[source].Length), g.Manifests[source].Roomy)
 }
 
 // whole returns the sources all of whose packets are in the span.

@@ -44,7 +44,7 @@ func (f *Forwarder) Accept(heard *frame.Heard) (Arrival, bool) {
 		return Arrival{}, false
 	}
 	// Every frame that a generation keeps is authentic. The ID covers the signature, so one check does.
-	if earlier == nil && !header.Authentic(f.node.Roster) {
+	if earlier == nil && !f.roots.Authentic(header, f.node.Roster) {
 		return Arrival{}, false
 	}
 	if g = f.open(header.Generation); g == nil {

@@ -10,14 +10,17 @@ import (
 // All that indexes a packet by a manifest relies on this.
 func (f *Forwarder) Fits(source int, manifest *frame.Manifest) bool {
 	_, columns := f.Plan.Flow.Columns(source)
-	if int64(manifest.Length) > int64(columns*f.node.Format.PayloadSize()) {
+	if int64(manifest.Length) > int64(columns*f.node.Format.Capacity(manifest.Roomy)) {
+		return false
+	}
+	if manifest.Roomy && !f.node.Format.HasBursts() {
 		return false
 	}
 	// Nodes of the first release know no lone packets, and version 1 has to be the same for all.
 	if manifest.Lone != nil {
 		return f.node.Format.Version2()
 	}
-	packets := f.node.Format.Packets(int(manifest.Length))
+	packets := f.node.Format.Packets(int(manifest.Length), manifest.Roomy)
 	if f.Plan.Mode == frame.Plain {
 		return len(manifest.Digests) == packets
 	}

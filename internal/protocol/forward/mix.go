@@ -16,6 +16,12 @@ func (f *Forwarder) Transmit() ([]byte, frame.Class) {
 		return nil, frame.NoFrame
 	}
 	for _, g := range f.generations {
+		if g.signed.dropIfNeedless(); g.signed.waiting() {
+			if f.node.Yielding.Until() > f.node.Now {
+				continue
+			}
+			return g.sendSigned(), frame.DataFrame
+		}
 		bursting := make([]*sender, 0, frame.MaxLanes)
 		for _, s := range g.senders {
 			if !s.pending() || s.sendAt() > f.node.Now {
@@ -27,25 +33,25 @@ func (f *Forwarder) Transmit() ([]byte, frame.Class) {
 			bursting = append(bursting, s)
 		}
 		if len(bursting) > 0 {
-			return g.mix(bursting), frame.DataFrame
+			g.sign(bursting)
+			return g.sendSigned(), frame.DataFrame
 		}
 	}
 	return nil, frame.NoFrame
 }
 
 // mix makes a frame that is news to the lane with the longest burst, and to the others if it can be.
-func (g *Generation) mix(bursting []*sender) []byte {
+// The frame is not signed yet.
+func (g *Generation) mix(bursting []*sender) *record {
 	slices.SortStableFunc(bursting, func(a, b *sender) int { return cmp.Compare(b.burst, a.burst) })
 	for _, s := range bursting {
-		s.address()
 		// All was sent once. The rest of the burst makes up for losses.
 		if s.planned.Rank() >= s.reach.Rank() {
 			s.planned = s.acknowledged.Vectors()
 		}
 	}
 	var room [rlnc.Columns]*input
-	store := g.Flow.store
-	chosen, data := g.choose(room[:0], bursting), store.take()
+	chosen, data := g.choose(room[:0], bursting), g.Flow.store.take()
 	g.node.Format.Begin(&data.Header, g.node.Self(), frame.Context{Round: g.Flow.Round(g.Index), Tail: g.Flow.tail})
 	data.Exact = true
 	// About one draw in 256 cancels what was new in the inputs.
@@ -55,7 +61,6 @@ func (g *Generation) mix(bursting []*sender) []byte {
 	cited := make([]frame.Packet, len(data.Inputs), frame.MaxInputs)
 	for i := range cited {
 		cited[i] = chosen[i].packet
-		g.node.Audience.Watchers = append(g.node.Audience.Watchers, data.Inputs[i].Sender)
 	}
 	for _, in := range chosen {
 		in.uses++
@@ -66,11 +71,8 @@ func (g *Generation) mix(bursting []*sender) []byte {
 		}
 	}
 	g.node.Format.Commit(&data.Data, cited)
-	data.Sign(g.node.Identity)
-	g.keep(data.ID(), data)
 	g.sent++
-	store.wire = g.node.Format.EncodeInto(store.wire, &data.Data)
-	return store.wire
+	return data
 }
 
 // combine fills in a frame's packet and citations. It cites all of the inputs or none.

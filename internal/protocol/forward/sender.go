@@ -230,13 +230,10 @@ func (s *sender) advance() *frame.Poll {
 	return poll
 }
 
-// address adds the next hop to the audience of a mix. Other children get what they can.
-func (s *sender) address() {
-	// More should have arrived than were needed, and there is no word of any.
+// unanswered reports whether more frames should have arrived than were needed, with no word of any.
+func (s *sender) unanswered() bool {
 	const slack = 4
-	audience := &s.node.Audience
-	audience.Add(s.role.Lane.Next(s.node.Self()))
-	audience.Unanswered = audience.Unanswered || s.unacknowledged > float64(s.need())+slack
+	return s.unacknowledged > float64(s.need())+slack
 }
 
 // firstNew returns the place of the first input that the burst has not covered yet, or -1.
@@ -262,6 +259,10 @@ func (s *sender) noteSent(packet frame.Packet) (last bool) {
 	if s.burst > 0 && s.pending() {
 		return false
 	}
-	s.burst, s.answerBy = 0, s.node.Now+s.replyTime()+s.node.Slot
+	s.burst = 0
+	s.awaitAnswers()
 	return true
 }
+
+// awaitAnswers gives the children time to answer a frame that leaves now.
+func (s *sender) awaitAnswers() { s.answerBy = s.node.Now + s.replyTime() + s.node.Slot }

@@ -55,6 +55,7 @@ type Header struct {
 	Inputs    []Citation // none for a source's own packet, or one forwarded as it is
 	Salt      Salt       // under version 2, if there are inputs; nobody may be able to guess it
 	Hashes    []byte     // of the payload's symbols, in a format that has them
+	Path      Path       // under version 2, if the signature is that of a burst
 	Signature Signature
 }
 
@@ -65,6 +66,18 @@ type Data struct {
 }
 
 func (h *Header) layout(c *codec) {
+	inBurst := h.InBurst()
+	if h.claimsLayout(c, &inBurst); c.reading {
+		h.Path = Path{}
+	}
+	if inBurst {
+		h.Path.layout(c)
+	}
+	c.bytes(h.Signature[:])
+}
+
+// claimsLayout is all of the header that comes before its path and its signature.
+func (h *Header) claimsLayout(c *codec, inBurst *bool) {
 	version := 1
 	if h.Version2 {
 		version = 2
@@ -80,14 +93,15 @@ func (h *Header) layout(c *codec) {
 		c.bytes(h.Tail[:])
 	}
 	hashed := len(h.Hashes) > 0
-	c.flags(&h.Poll, &hashed)
+	c.flags(&h.Poll, &hashed, inBurst)
+	// Only lean frames have paths.
+	c.require(!*inBurst || h.Version2 && !hashed)
 	c.bytes(h.Digest[:])
 	h.inputsLayout(c)
 	if hashed {
 		blob(c, &h.Hashes)
 		c.require(len(h.Hashes) > 0)
 	}
-	c.bytes(h.Signature[:])
 }
 
 // inputsLayout has one length for any number of inputs.
@@ -156,9 +170,17 @@ func (d *Data) layout(c *codec) {
 	blob(c, &d.Packet)
 }
 
+// claims returns what the header's sender signs, if it signs the header alone.
+func (h *Header) claims(s *scratch) []byte {
+	h.claimsLayout(&s.codec, new(bool))
+	return s.buf
+}
+
 func (h *Header) signedBytes(s *scratch) []byte {
-	h.layout(&s.codec)
-	return s.buf[:len(s.buf)-len(h.Signature)]
+	if h.InBurst() {
+		return h.appendRoot(s.buf, h.root())
+	}
+	return h.claims(s)
 }
 
 // Clone returns a copy that shares no memory with the header.
@@ -179,11 +201,11 @@ func (h *Header) CopyTo(room *Header) {
 // Clone returns a copy that shares no memory with the frame.
 func (d *Data) Clone() *Data { return &Data{*d.Header.Clone(), slices.Clone(d.Packet)} }
 
-// Sign signs the header as it stands.
+// Sign signs the header alone, as it stands.
 func (h *Header) Sign(sender Identity) {
 	s := newScratch()
 	defer s.release()
-	h.Signature = sender.sign(h.signedBytes(s))
+	h.Path, h.Signature = Path{}, sender.sign(h.claims(s))
 }
 
 // Authentic reports whether the header's sender signed it.
@@ -217,6 +239,7 @@ func (h *Header) Covers(packet Packet) bool { return h.DigestOf(packet) == h.Dig
 
 // Key returns the key of the header's fingerprints, for packets of the given
 // size. It depends on the digest, so the sender learns it only after committing.
+// It does not depend on the path, or each tree would be another try at a key.
 func (h *Header) Key(size int) Key {
 	// This is short enough to be inlined, which leaves the key on its caller's stack.
 	return h.key(make([]byte, keyRoom), size)
@@ -230,7 +253,7 @@ func (h *Header) key(room []byte, size int) Key {
 	for i := range committed.Inputs {
 		committed.Inputs[i].Fingerprint = Fingerprint{}
 	}
-	key := newKey(room, digest("awdog key", committed.signedBytes(s)), size)
+	key := newKey(room, digest("awdog key", committed.claims(s)), size)
 	key.short = h.Version2
 	return key
 }

@@ -13,6 +13,7 @@ type Format struct {
 	size        int // of the longest frame
 	packetSize  int
 	controlSize int // of the longest control frame, before any code
+	pathDepth   int // of the longest path in a burst; 0 if there are no bursts
 
 	delta, hashed int
 
@@ -27,6 +28,7 @@ func NewFormat(options Options) (*Format, error) {
 	f := &Format{version2: options.Version == 2, lean: options.lean(), size: cmp.Or(options.Size, Size), delta: options.Delta}
 	if f.lean {
 		f.packetSize, f.controlSize = f.size-leanOverhead, f.size
+		f.pathDepth = deepestPath(f.PayloadSize())
 		return f, nil
 	}
 	if err := f.layOutCoded(options); err != nil {
@@ -65,16 +67,29 @@ const MaxWindow = 16
 // MaxInputs returns how many frames one mix may cite.
 func (f *Format) MaxInputs() int { return (&Header{Version2: f.version2}).maxInputs() }
 
+// HasBursts reports whether frames can share a signature.
+func (f *Format) HasBursts() bool { return f.pathDepth > 0 }
+
+// Capacity returns the most bytes that a source puts into a packet. A roomy one leaves room for a [Path].
+func (f *Format) Capacity(roomy bool) int {
+	if roomy {
+		return f.PayloadSize() - pathCost(f.pathDepth)
+	}
+	return f.PayloadSize()
+}
+
 // Packets returns how many it takes to carry a source's share of a generation.
-func (f *Format) Packets(length int) int { return (length + f.PayloadSize() - 1) / f.PayloadSize() }
+func (f *Format) Packets(length int, roomy bool) int {
+	return (length + f.Capacity(roomy) - 1) / f.Capacity(roomy)
+}
 
 // Stride returns how many bytes of such a share each packet has, the last aside. A mix is as long
 // as the longest packet in it, so version 2 makes them equal.
-func (f *Format) Stride(length int) int {
+func (f *Format) Stride(length int, roomy bool) int {
 	if !f.version2 || length == 0 {
 		return f.PayloadSize()
 	}
-	packets := f.Packets(length)
+	packets := f.Packets(length, roomy)
 	return (length + packets - 1) / packets
 }
 

@@ -74,8 +74,7 @@ const (
 	kindRumour
 	kindAdvert
 	kindHello
-	// The next is kept free for a mix that shares its signature with others, as docs/frames.md describes.
-	_
+	kindBurst // a mix that shares its signature with others
 	kindTimedAdvert
 )
 

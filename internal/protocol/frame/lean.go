@@ -50,7 +50,7 @@ func (f *Format) encodeLean(room []byte, d *Data) []byte {
 	if d.isProbe() {
 		f.probeLayout(&s.codec, d)
 	} else {
-		mixLayout(&s.codec, d, &abridged{d.Flow.Tag(), d.Epoch % (1 << leanEpochBits), d.Generation})
+		mixLayout(&s.codec, d, &abridged{d.Flow.Tag(), d.Epoch % (1 << leanEpochBits), d.Generation}, d.InBurst())
 	}
 	return append(room[:0], s.buf...)
 }
@@ -61,7 +61,8 @@ func (f *Format) parseLean(heard *Heard) (err error) {
 		heard.Class = NoFrame
 		return ErrMalformed
 	}
-	if wire[0]&leanMix == 0 && wire[0] != version2Kind|byte(kindData) {
+	isProbe, inBurst := wire[0] == version2Kind|byte(kindData), wire[0] == version2Kind|byte(kindBurst)
+	if wire[0]&leanMix == 0 && !isProbe && !inBurst {
 		heard.Class = ControlFrame
 		heard.Control, err = f.DecodeControl(wire)
 		return err
@@ -70,13 +71,15 @@ func (f *Format) parseLean(heard *Heard) (err error) {
 	defer s.release()
 	d := Data{Header{Version2: true, Inputs: heard.Header.Inputs[:0]}, resize(heard.packet, f.packetSize)}
 	clear(d.Packet)
-	if wire[0]&leanMix == 0 {
+	if isProbe {
 		heard.Class = ProbeFrame
 		f.probeLayout(s.read(wire), &d)
 		d.Digest = d.DigestOf(d.Packet)
 	} else {
 		heard.Class = DataFrame
-		mixLayout(s.read(wire), &d, &heard.abridged)
+		mixLayout(s.read(wire), &d, &heard.abridged, inBurst)
+		// With longer paths, a proof might not fit its parts.
+		s.require(d.Path.depth() <= f.pathDepth)
 	}
 	// The signature covers all of it, so a frame that counts at all has no errors.
 	heard.Header, heard.packet, heard.Damage = d.Header, d.Packet, Damage{Sampled: len(wire)}
@@ -84,7 +87,11 @@ func (f *Format) parseLean(heard *Heard) (err error) {
 }
 
 // mixLayout reads into a packet of zeros.
-func mixLayout(c *codec, d *Data, short *abridged) {
+func mixLayout(c *codec, d *Data, short *abridged, inBurst bool) {
+	if inBurst {
+		c.constant(version2Kind | byte(kindBurst))
+		d.Path.layout(c)
+	}
 	vector := bytes.TrimRight(d.Packet.Vector(), "\x00")
 	first := leanMix | byte(len(d.Inputs))<<leanInputsShift | byte(short.epoch)
 	if d.Poll {
@@ -94,6 +101,7 @@ func mixLayout(c *codec, d *Data, short *abridged) {
 		first |= leanShortVector
 	}
 	if number(c, &first, 1); c.reading {
+		c.require(first&leanMix != 0)
 		d.Poll, short.epoch = first&leanPoll != 0, uint32(first)%(1<<leanEpochBits)
 		d.Inputs = resize(d.Inputs, int(first>>leanInputsShift&3))
 		clear(d.Inputs)

@@ -179,8 +179,8 @@ func TestDamageToADataFrameShowsWhereverItIs(t *testing.T) {
 // Nodes of the first release fill each packet, and would decode evenly filled ones wrongly.
 func TestOnlyVersion2FillsItsPacketsEvenly(t *testing.T) {
 	first, second := format(t, frame.Options{}), format(t, leanOptions)
-	if first.Stride(2000) != first.PayloadSize() || second.Stride(2000) != 1000 || second.Stride(0) <= 0 {
-		t.Errorf("the strides are %d and %d", first.Stride(2000), second.Stride(2000))
+	if first.Stride(2000, false) != first.PayloadSize() || second.Stride(2000, false) != 1000 || second.Stride(0, false) <= 0 {
+		t.Errorf("the strides are %d and %d", first.Stride(2000, false), second.Stride(2000, false))
 	}
 }
 

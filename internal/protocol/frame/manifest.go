@@ -11,6 +11,7 @@ type Manifest struct {
 	Round
 	Length uint32
 	Last   bool
+	Roomy  bool // the packets are shorter, so that their mixes have room for a [Path]
 	Seal   [sha256.Size]byte
 	// After trouble, one of these describes each packet, so that every node can
 	// tell which of the packets that it holds are polluted.
@@ -40,7 +41,7 @@ func (m *Manifest) layout(c *codec) {
 		return
 	}
 	number(c, &m.Length, 4)
-	c.flags(&m.Last)
+	c.flags(&m.Last, &m.Roomy)
 	c.bytes(m.Seal[:])
 	list(c, &m.Fingerprints, rlnc.Columns, func(f *Fingerprint) { c.bytes(f[:]) })
 	list(c, &m.Digests, rlnc.Columns, func(d *Digest) { c.bytes(d[:]) })

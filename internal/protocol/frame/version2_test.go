@@ -220,7 +220,7 @@ func TestAStatusThatIsCutToFitClaimsOnlyWhatIsHeld(t *testing.T) {
 func TestAShareIsCutIntoEqualPackets(t *testing.T) {
 	f := format(t, leanOptions)
 	for length := 1; length <= rlnc.Columns*f.PayloadSize(); length++ {
-		stride, packets := f.Stride(length), f.Packets(length)
+		stride, packets := f.Stride(length, false), f.Packets(length, false)
 		if stride > f.PayloadSize() || (length+stride-1)/stride != packets || stride*packets-length >= packets {
 			t.Fatalf("%d bytes go in %d packets of %d", length, packets, stride)
 		}

@@ -52,6 +52,11 @@ type Node struct {
 	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
 	Yielding    Yielding
 
+	// Strained means that signatures, and not the air, limit how many frames the node can pass on.
+	Strained bool
+	// Sendable is how many full frames a strained node may hand to its driver now, one after the other.
+	Sendable int
+
 	// Audience is who the frame being made is for. It is everybody, unless the part that makes it says more.
 	Audience route.Audience
 	// Carried, if set, is told how many frames of a burst reached the next hop.

@@ -101,6 +101,7 @@ func (s *Station) adaptPace() {
 	s.pacer.slot = s.node.ChannelSlot
 	s.node.Slot = max(s.pacer.slot, s.links.Bearers.BasicAir(), s.config.slot())
 	s.node.Courier.Slot = s.node.Slot
+	s.gaugeStrain()
 	const burstSlots = 8
 	if s.node.Courier.BurstTime = 0; s.links.Busy(s.node.Now) {
 		s.node.Courier.BurstTime = burstSlots * s.node.ChannelSlot

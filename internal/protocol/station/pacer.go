@@ -54,6 +54,24 @@ func (p *pacer) heard(now time.Duration, bytes int, quickest time.Duration) {
 // sendAt leaves the driver a little to go on with, so that the channel is not idle when a timer is late.
 func (p *pacer) sendAt() time.Duration { return max(p.allowedAt, p.drainedAt-p.lead()) }
 
+// sendable returns how many full frames may leave now, up to a limit, if the first may.
+func (p *pacer) sendable(now time.Duration, limit int) int {
+	trial := *p
+	for count := 1; count < limit; count++ {
+		if trial.sent(now, p.frameSize, 0); trial.sendAt() > now {
+			return count
+		}
+	}
+	return limit
+}
+
+// gaugeStrain decides whether the processor is the limit. A relay needs about as long again
+// for the rest of a frame and for the system, so it is once signatures take half of a frame's time.
+func (s *Station) gaugeStrain() {
+	frameTime := max(AirTime(s.node.Format.Size(), s.config.Rate), s.node.ChannelSlot)
+	s.node.Strained = s.node.Format.HasBursts() && 2*s.config.SignatureTime > frameTime
+}
+
 func (p *pacer) lead() time.Duration { return max(p.slot/2, catchUp/2) }
 
 // jitter keeps repeats out of step. Two nodes that cannot hear each other answer the same frame

@@ -115,7 +115,7 @@ func TestTheSmallestFramesCarryAFileOverLossyLinks(t *testing.T) {
 		}
 	}
 	for _, manifest := range noticesFrom[*frame.Manifest](heard, a) {
-		if packets := format.Packets(int(manifest.Length)); packets > 24 {
+		if packets := format.Packets(int(manifest.Length), manifest.Roomy); packets > 24 {
 			t.Fatalf("a generation has %d packets, too many for a status", packets)
 		}
 	}

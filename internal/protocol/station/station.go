@@ -47,6 +47,9 @@ type Config struct {
 	Roster   frame.Roster
 	Format   *frame.Format
 	Rate     int64 // the most bits that it sends in a second
+	// SignatureTime is how long the node's processor takes to make one signature and to verify one.
+	// If it is 0, as in the simulator, the processor is never the limit, and each frame is signed alone.
+	SignatureTime time.Duration
 
 	Defence   trust.Defence
 	Alpha     float64       // the chance that the inference raises a false alarm about a neighbour
@@ -132,6 +135,7 @@ func New(config Config) (*Station, error) {
 	if config.Graph == nil {
 		s.senseLinks()
 	}
+	s.gaugeStrain()
 	node.Seed(config.Seed)
 	var err error
 	if s.watch, err = watch.New(node, s.flows, config.Alpha); err != nil {

@@ -18,6 +18,7 @@ const maxFollowed = 64
 // It can start in mid-flow where frames are coded. Lean ones it can read only once it has heard their plan.
 type Auditor struct {
 	roster   frame.Roster
+	roots    frame.Roots
 	format   *frame.Format
 	checker  *checker
 	notices  reliable.Bystander
@@ -89,7 +90,7 @@ func (a *Auditor) takeData(f *Finding, heard *frame.Heard) {
 	var id frame.ID
 	authenticate := func() bool {
 		id = heard.Header.ID()
-		f.Authentic = a.memory.frames[id] != nil || heard.Header.Authentic(a.roster)
+		f.Authentic = a.memory.frames[id] != nil || a.roots.Authentic(&heard.Header, a.roster)
 		return f.Authentic
 	}
 	if a.format.Lean() && f.Class == frame.DataFrame {
