@@ -30,12 +30,24 @@ const (
 	relayGenerations = 32
 )
 
+// setup is how the nodes of a chain are set up.
+type setup struct {
+	format        *frame.Format
+	signatureTime time.Duration
+}
+
+var (
+	firstVersion = setup{format: format}
+	// These nodes have the default frames of version 2, and believe that a signature takes as long as a frame's air.
+	strained = setup{must(frame.NewFormat(frame.Options{Version: 2})), slot}
+)
+
 // relayRound records a transfer along a chain, and then times a new relay through
 // the same calls. So its control frames count, and so do its tables for the keys.
-func relayRound(length int, verify verifier) func(*rand.Rand) *round {
+func relayRound(length int, verify verifier, nodes setup) func(*rand.Rand) *round {
 	return func(random *rand.Rand) *round {
-		c := newChain(random, length)
-		calls, err := c.record(randomBytes(random, relayGenerations*rlnc.Columns*format.PayloadSize()))
+		c := newChain(random, length, nodes)
+		calls, err := c.record(randomBytes(random, relayGenerations*rlnc.Columns*nodes.format.PayloadSize()))
 		sent := 0
 		for _, call := range calls {
 			if call.sent == frame.DataFrame {
@@ -89,13 +101,14 @@ func (c call) repeat(node *station.Station) (same bool) {
 
 // chain is a source, some relays and a receiver on perfect links.
 type chain struct {
+	setup
 	private []ed25519.PrivateKey
 	public  frame.Keys
 	graph   route.Graph
 }
 
-func newChain(random *rand.Rand, length int) *chain {
-	c := &chain{graph: make(route.Graph, length)}
+func newChain(random *rand.Rand, length int, nodes setup) *chain {
+	c := &chain{setup: nodes, graph: make(route.Graph, length)}
 	for id := range c.graph {
 		for _, to := range []int{id - 1, id + 1} {
 			if to >= 0 && to < length {
@@ -111,7 +124,8 @@ func newChain(random *rand.Rand, length int) *chain {
 func (c *chain) node(id int, verify verifier) *station.Station {
 	return must(station.New(station.Config{
 		Identity: frame.Identity{ID: frame.NodeID(id), Key: c.private[id]}, Roster: &roster{keys: c.public, verify: verify},
-		Graph: c.graph, Format: format, Rate: 8 * frame.Size * int64(time.Second/slot), Defence: trust.Full, Alpha: alpha, CheckRate: 1, Seed: [32]byte(c.public[id]),
+		Graph: c.graph, Format: c.format, Rate: 8 * frame.Size * int64(time.Second/slot), Defence: trust.Full, Alpha: alpha, CheckRate: 1, Seed: [32]byte(c.public[id]),
+		Secrets: rand.NewChaCha8([32]byte(c.private[id])), SignatureTime: c.signatureTime,
 	}))
 }
 

@@ -14,6 +14,8 @@ local HEADERS = {
 }
 -- What the first byte of a frame has added to it: that of a lean mix, and a kind of version 2.
 local LEAN_MIX, KIND_2 = 0x80, 0x40
+-- The kind of a mix that shares its signature, and the bit of a status's width that asks for such mixes.
+local BURST, WANTS_BURSTS = 9, 0x80
 
 local KINDS = { "Data", "Poll", "Status", "Receipt", "Part", "Rumour", "Advert", "Hello", [10] = "Timed advert" }
 local NOTICES = {
@@ -53,6 +55,10 @@ define("input.frame", nil, ProtoField.bytes, "Frame")
 define("input.coefficient", 1, ProtoField.uint8, "Coefficient")
 define("input.fingerprint", nil, ProtoField.bytes, "Fingerprint")
 define("salt", 8, ProtoField.bytes, "Salt")
+define("burst.place", 1, ProtoField.uint8, "Place in the burst's tree")
+define("burst.nonce", 4, ProtoField.bytes, "Nonce of the burst")
+define("burst.sibling", 10, ProtoField.bytes, "Sibling on the path")
+define("wants_bursts", 1, ProtoField.bool, "Asks for shared signatures", 8, nil, WANTS_BURSTS)
 define("hashes", nil, ProtoField.bytes, "Symbol hashes")
 define("signature", SIGNATURE, ProtoField.bytes, "Signature")
 define("vector", COLUMNS, ProtoField.bytes, "Coding vector")
@@ -296,7 +302,7 @@ function messages.Status(r, version)
   local words = r:round()
   r:show("lanes")
   local pivots, rows = r:show("pivots"):uint(), 0
-  for column = 0, (version == 1 and COLUMNS or r:take(1):uint()) - 1 do
+  for column = 0, (version == 1 and COLUMNS or r:show("wants_bursts"):uint() % WANTS_BURSTS) - 1 do
     if bits(pivots, column, 1) == 1 then rows = rows + 1 else r.at = r.at + rows end
   end
   return words
@@ -347,9 +353,9 @@ local function read_coded_data(wire, tree, version)
 end
 
 -- Only the flow's plan completes the short numbers, so they are shown as they are.
-local function read_lean_mix(wire, tree)
-  local r = reader(wire, tree)
-  local first = r:show("epoch_low")
+local function read_lean_mix(r)
+  local tree, first = r.tree, r:show("epoch_low")
+  assert(first:uint() >= LEAN_MIX)
   local inputs = bits(first:uint(), 4, 2)
   tree:add(fields.version, first, 2)
   tree:add(fields.kind, first, 1)
@@ -365,6 +371,19 @@ local function read_lean_mix(wire, tree)
   if width > 0 then r:show("vector", width) end
   r:rest("payload")
   return words .. mix_words(inputs)
+end
+
+-- A path has one sibling for each level below the root, which is at place 1.
+local function read_burst_mix(r)
+  r:take(1)
+  local place = r:show("burst.place"):uint()
+  assert(place >= 2 and place < 32)
+  r:show("burst.nonce")
+  while place > 1 do
+    r:show("burst.sibling")
+    place = math.floor(place / 2)
+  end
+  return read_lean_mix(r) .. ", in a burst"
 end
 
 local function read_lean_probe(wire, tree)
@@ -402,7 +421,8 @@ end
 local function read(wire, tree)
   assert(wire:len() == wire:reported_len() and wire:len() <= SIZE)
   local first = wire(0, 1):uint()
-  if first >= LEAN_MIX then return read_lean_mix(wire, tree) end
+  if first >= LEAN_MIX then return read_lean_mix(reader(wire, tree)) end
+  if first == KIND_2 + BURST then return read_burst_mix(reader(wire, tree)) end
   if first == KIND_2 + 1 then return read_lean_probe(wire, tree) end
   if first > KIND_2 then return read_control(wire, tree, 2) end
   if first == 2 then return read_coded_data(wire, tree, 2) end

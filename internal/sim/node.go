@@ -47,7 +47,7 @@ func (r *run) node(index int) *node {
 		Identity: r.roster.identity(index), Roster: r.roster, Format: r.format, Nodes: len(r.nodes),
 		Defence: r.Defence, Alpha: r.Alpha, CheckRate: r.CheckRate,
 		Seed: derive(r.Seed, "node", index), Secrets: rand.NewChaCha8(derive(r.Seed, "secrets", index)),
-		Checked: r.observeChecks(index),
+		Checked: r.observeChecks(index), SignatureTime: r.SignatureTime,
 	}
 	switch {
 	case r.Medium == Ideal:

@@ -61,6 +61,8 @@ type Scenario struct {
 	CheckRate float64
 	Frames    frame.Options
 	Seed      uint64
+	// SignatureTime is what each node believes of its processor, as in station.Config. Signatures still take no time.
+	SignatureTime time.Duration
 
 	// Linger runs on after the flows, until proofs have spread through the whole mesh.
 	Linger bool

@@ -57,6 +57,7 @@ type Forwarder struct {
 	sourceIndex  int // of this node among the flow's sources, or -1
 	screenKey    frame.Key
 	roots        frame.Roots
+	burstsUntil  time.Duration // a node further on has asked for frames that share signatures
 	ends         []int64       // each source's last generation, or -1 until that is known
 	generations  []*Generation // in order; confirmed ones stay for a while, for challenges
 	retiredBelow uint32        // a generation below this may have had an earlier record

@@ -2,12 +2,16 @@ package forward
 
 import (
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/protocol/frame"
 )
 
+// burstRequestTime is how long a request for shared signatures holds. A busy flow has many statuses in that time.
+const burstRequestTime = 2 * time.Second
+
 // signedFrames are mixes of one generation that were made together, and leave one after the other.
-// There is more than one only where the node is strained, so that they can share a signature.
+// There is more than one only where they are to share a signature.
 type signedFrames struct {
 	frames      [frame.MaxBurst]*record
 	next, count int
@@ -25,16 +29,19 @@ func (q *signedFrames) dropIfNeedless() {
 	}
 }
 
-// WantsBursts reports whether the flow's frames should share signatures.
-func (f *Forwarder) WantsBursts() bool { return f.node.Strained }
+// WantsBursts reports whether the flow's frames should share signatures, for the sake of this node
+// or of one further on. The request has to reach the source, since only that can leave room for paths.
+func (f *Forwarder) WantsBursts() bool {
+	return f.node.Format.HasBursts() && (f.node.Strained || f.node.Now < f.burstsUntil)
+}
 
-// sign makes the next frame of a burst, and on a strained node the others that could follow it at once.
-// It never waits for more.
+// sign makes the next frame of a burst, and where signatures are shared, the others that could
+// follow it at once. It never waits for more.
 func (g *Generation) sign(bursting []*sender) {
 	q, limit := &g.signed, 1
 	*q = signedFrames{unanswered: slices.ContainsFunc(bursting, (*sender).unanswered)}
-	if g.node.Strained {
-		limit = max(g.node.Sendable, 1)
+	if g.Flow.WantsBursts() {
+		limit = g.node.Sendable(frame.MaxBurst)
 	}
 	shared := make([]*frame.Header, 0, frame.MaxBurst)
 	for {

@@ -76,7 +76,7 @@ func (f *Forwarder) DueStatus() *frame.Status {
 			continue
 		}
 		held := g.senders[at].status()
-		status := &frame.Status{Round: f.Round(g.Index), Held: *held}
+		status := &frame.Status{Round: f.Round(g.Index), Held: *held, WantsBursts: f.WantsBursts()}
 		for _, s := range g.senders {
 			if s.status().Equal(held) {
 				status.Lanes.Add(s.role.Index)
@@ -99,16 +99,20 @@ func (f *Forwarder) TakeStatus(control *frame.Control, status *frame.Status) {
 	}
 	for _, s := range g.senders {
 		if status.Lanes.Has(s.role.Index) {
-			s.takeStatus(control.Signer, &status.Held)
+			s.takeStatus(control.Signer, status)
 		}
 	}
 }
 
-func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
+func (s *sender) takeStatus(from frame.NodeID, status *frame.Status) {
 	// What a node further back holds has yet to cross this one.
 	if !s.role.Lane.Covers(from, s.node.Self()) {
 		return
 	}
+	if status.WantsBursts {
+		s.generation.Flow.burstsUntil = s.node.Now + burstRequestTime
+	}
+	held := &status.Held
 	if from == s.role.Lane.Next(s.node.Self()) {
 		s.measureHop(from, held.Rank())
 	}

@@ -40,7 +40,12 @@ type Status struct {
 	Round
 	Lanes Set
 	Held  rlnc.Span
+	// WantsBursts asks the parents for frames that share signatures. Only lean frames have it.
+	WantsBursts bool
 }
+
+// wantsBursts is a bit in a status's width.
+const wantsBursts = 0x80
 
 func (*Status) messageKind() kind { return kindStatus }
 
@@ -60,7 +65,13 @@ func (s *Status) layout(c *codec) {
 	used := uint32(math.MaxUint32)
 	if c.compact {
 		width := widthOf(&rows)
-		number(c, &width, 1)
+		if s.WantsBursts {
+			width |= wantsBursts
+		}
+		if number(c, &width, 1); c.reading {
+			s.WantsBursts = width&wantsBursts != 0
+		}
+		width &^= wantsBursts
 		c.require(width <= rlnc.Columns && bits.Len32(pivots) <= width)
 		used = 1<<min(width, rlnc.Columns) - 1
 	}
@@ -73,6 +84,10 @@ func (s *Status) layout(c *codec) {
 			number(c, &row[bits.TrailingZeros32(free)], 1)
 		}
 		row[pivot] = 1
+	}
+	// What is signed has no width, and must cover the request all the same.
+	if !c.compact && s.WantsBursts {
+		c.constant(1)
 	}
 	if c.reading {
 		s.Held.SetBasis(&rows)

@@ -245,25 +245,6 @@ func TestALeanFrameOfAnotherLengthIsRefused(t *testing.T) {
 	}
 }
 
-// Nodes of today must drop such frames, so that they can be given a meaning later.
-func TestTheRoomForASignatureOverABurstIsFree(t *testing.T) {
-	const burstKind, flagsAt, burstFlag = 0x49, 1 + 28, 1 << 2
-	f := format(t, leanOptions)
-	for length := range frame.Size {
-		if f.Parse(new(frame.Heard), append([]byte{burstKind}, make([]byte, length)...)) == nil {
-			t.Fatalf("a frame of that kind was taken, with %d bytes", length+1)
-		}
-	}
-	challenge := frame.MarshalNotice(&frame.Challenge{Header: fullMix(f).Header})
-	if challenge[flagsAt] != 1 {
-		t.Fatal("the flags have moved")
-	}
-	challenge[flagsAt] |= burstFlag
-	if _, err := frame.UnmarshalNotice(challenge); err == nil {
-		t.Error("a header with that flag was taken")
-	}
-}
-
 func TestNoFormatReadsAnotherFamilysFrames(t *testing.T) {
 	families := []frame.Options{{Version: 1}, leanOptions, codedOptions}
 	for _, theirs := range families {
@@ -314,6 +295,12 @@ func samples2(t testing.TB) (lines []string) {
 	for _, notice := range notices2(fullMix(f)) {
 		add(fmt.Sprintf("%T", notice), frame.MarshalNotice(notice))
 	}
+	small := format(t, smallestWithBursts)
+	add("lean-584-burst-mix", small.Encode(burstOf(small, 2)[1]))
+	add("lean-burst-mix", format(t, leanOptions).Encode(burstOf(format(t, leanOptions), 11)[10]))
+	add("burst-challenge", frame.MarshalNotice(&frame.Challenge{Header: burstOf(small, 2)[0].Header, Wanted: 1}))
+	add("roomy-manifest", frame.MarshalNotice(&frame.Manifest{Round: round, Length: 5, Roomy: true}))
+	add("status-that-wants-bursts", f.EncodeControl(f.NewControl(signer, &frame.Status{Round: round, WantsBursts: true})))
 	return lines
 }
 
@@ -327,7 +314,7 @@ func FuzzDecodeVersion2(f *testing.F) {
 		wire, _ := hex.DecodeString(strings.Fields(line)[1])
 		f.Add(wire)
 	}
-	formats := []*frame.Format{format(f, leanOptions), format(f, leanSmall), format(f, codedOptions)}
+	formats := []*frame.Format{format(f, leanOptions), format(f, leanSmall), format(f, smallestWithBursts), format(f, codedOptions)}
 	f.Fuzz(func(t *testing.T, wire []byte) {
 		if notice, err := frame.UnmarshalNotice(wire); err == nil && !bytes.Equal(frame.MarshalNotice(notice), wire) {
 			t.Errorf("%T has two encodings", notice)

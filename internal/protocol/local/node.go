@@ -54,8 +54,8 @@ type Node struct {
 
 	// Strained means that signatures, and not the air, limit how many frames the node can pass on.
 	Strained bool
-	// Sendable is how many full frames a strained node may hand to its driver now, one after the other.
-	Sendable int
+	// Sendable returns how many full frames the node may hand to its driver now, from 1 to a limit.
+	Sendable func(limit int) int
 
 	// Audience is who the frame being made is for. It is everybody, unless the part that makes it says more.
 	Audience route.Audience

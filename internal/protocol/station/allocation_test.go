@@ -68,16 +68,27 @@ func (m *meter) Wake() time.Duration { return m.station.Wake() }
 func TestDataFramesCostNoAllocationInTheSteadyState(t *testing.T) {
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // a collection empties the pools
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	const warmUp, measured = 3 * window, window
+	const warmUp, measured = 5 * window, window
 	// The paper's defence runs the inference on every frame, and the full one checks fingerprints.
-	for _, defence := range []trust.Defence{trust.Full, trust.Paper} {
-		net := newAir(t, "a-b b-c c-d", defence)
+	for _, run := range []struct {
+		defence trust.Defence
+		bursts  bool
+	}{{trust.Full, false}, {trust.Paper, false}, {trust.Full, true}} {
+		if run.bursts {
+			useFormat(t, leanVersion2)
+		}
+		net := newAir(t, "a-b b-c c-d", run.defence)
+		if run.bursts {
+			net.strain(a, b, c, d)
+		}
 		var meters []*meter
 		for i, node := range net.nodes {
 			meters = append(meters, &meter{station: node})
 			net.radios[i] = meters[i]
 		}
-		meters[b].noise = rand.New(rand.NewPCG(1, 2))
+		if !run.bursts {
+			meters[b].noise = rand.New(rand.NewPCG(1, 2))
+		}
 		delivered := 0
 		net.onEvent = func(_ frame.NodeID, e event.Event) {
 			if _, ok := e.(event.Delivered); ok {
@@ -95,7 +106,7 @@ func TestDataFramesCostNoAllocationInTheSteadyState(t *testing.T) {
 			// noise may have a relay hold more frames than it ever did.
 			const allowed = measured
 			if m.frames < measured*rlnc.Columns/2 || m.allocating > allowed {
-				t.Errorf("%v: %s allocated for %d of %d data frames", defence, name(frame.NodeID(node)), m.allocating, m.frames)
+				t.Errorf("%+v: %s allocated for %d of %d data frames", run, name(frame.NodeID(node)), m.allocating, m.frames)
 			}
 		}
 	}

@@ -69,7 +69,7 @@ func (p *pacer) sendable(now time.Duration, limit int) int {
 // for the rest of a frame and for the system, so it is once signatures take half of a frame's time.
 func (s *Station) gaugeStrain() {
 	frameTime := max(AirTime(s.node.Format.Size(), s.config.Rate), s.node.ChannelSlot)
-	s.node.Strained = s.node.Format.HasBursts() && 2*s.config.SignatureTime > frameTime
+	s.node.Strained = 2*s.config.SignatureTime > frameTime
 }
 
 func (p *pacer) lead() time.Duration { return max(p.slot/2, catchUp/2) }

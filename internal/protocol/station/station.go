@@ -48,7 +48,7 @@ type Config struct {
 	Format   *frame.Format
 	Rate     int64 // the most bits that it sends in a second
 	// SignatureTime is how long the node's processor takes to make one signature and to verify one.
-	// If it is 0, as in the simulator, the processor is never the limit, and each frame is signed alone.
+	// If it is 0, the processor is never the limit.
 	SignatureTime time.Duration
 
 	Defence   trust.Defence
@@ -135,6 +135,7 @@ func New(config Config) (*Station, error) {
 	if config.Graph == nil {
 		s.senseLinks()
 	}
+	node.Sendable = func(limit int) int { return s.pacer.sendable(node.Now, limit) }
 	s.gaugeStrain()
 	node.Seed(config.Seed)
 	var err error

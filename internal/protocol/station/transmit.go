@@ -25,9 +25,6 @@ func (s *Station) Transmit(now time.Duration) ([]byte, frame.Class) {
 		return nil, frame.NoFrame
 	}
 	s.tend()
-	if s.node.Strained {
-		s.node.Sendable = s.pacer.sendable(now, frame.MaxBurst)
-	}
 	wire, class := s.next()
 	if wire != nil {
 		s.pacer.sent(now, len(wire), s.steer(class, len(wire)))

@@ -17,7 +17,7 @@ type Stream struct {
 	To                   []string
 	Size, Count          int
 	Every, Start, MaxAge time.Duration
-	IP bool
+	IP                   bool
 }
 
 func readStream(s *Stream) func(yamlfile.Value) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/awdog/internal/formats/capture/capturetest"
 	"example.com/awdog/internal/protocol/frame"
@@ -34,9 +35,12 @@ func joined[T any](items []T, text func(T) string) string {
 func expectedOfData(format *frame.Format, data *frame.Data, wire []byte) map[string]string {
 	h, vector, payload := &data.Header, data.Packet.Vector(), data.Packet.Payload()
 	want := map[string]string{"sender": fmt.Sprint(h.Sender), "signature": fmt.Sprintf("%x", h.Signature)}
-	if format.Lean() && wire[0] < 0x80 {
+	if format.Lean() && wire[0] == 0x41 {
 		want["epoch"], want["generation"] = fmt.Sprint(h.Epoch), fmt.Sprint(h.Generation)
 		return want
+	}
+	if h.InBurst() {
+		want["burst.place"], want["burst.nonce"] = fmt.Sprint(wire[1]), fmt.Sprintf("%x", wire[2:6])
 	}
 	idSize, printSize := len(frame.ID{}), len(frame.Fingerprint{})
 	if format.Version2() {
@@ -124,7 +128,7 @@ func linkFrames(format *frame.Format) [][]byte {
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
 		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds
-		sighting.microseconds lone.share offer.key grant.key`)
+		sighting.microseconds lone.share offer.key grant.key burst.place burst.nonce`)
 	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
 	for _, options := range []frame.Options{
 		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
@@ -132,7 +136,7 @@ func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	} {
 		spec := demo("mast:bit")
 		spec.Frames, spec.Flows[0].Size, spec.Linger = options, 5000, true
-		r, format := record(t, spec), must(frame.NewFormat(options))
+		r, format := recordOn(t, spec, time.Second), must(frame.NewFormat(options))
 		context, wires := r.context(), slices.Concat(r.wires, linkFrames(format))
 		rows := dissect(t, captureOf(wires...), options, fields...)
 		if len(rows) != len(wires) {

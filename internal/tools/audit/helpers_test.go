@@ -38,8 +38,12 @@ func demo(adversaries ...string) scenario.Spec {
 	return spec
 }
 
-func record(t testing.TB, spec scenario.Spec) *recording {
+func record(t testing.TB, spec scenario.Spec) *recording { return recordOn(t, spec, 0) }
+
+// recordOn is record with processors that take so long for a signature.
+func recordOn(t testing.TB, spec scenario.Spec, signatureTime time.Duration) *recording {
 	run := must(spec.Build())
+	run.SignatureTime = signatureTime
 	r := &recording{roster: must(run.Roster()), captures: make(map[string]*bytes.Buffer)}
 	for i, name := range slices.Concat([]string{""}, run.Mesh.Names) {
 		r.captures[name] = new(bytes.Buffer)

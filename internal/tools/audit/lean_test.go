@@ -5,10 +5,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/awdog/internal/formats/capture/capturetest"
 	"example.com/awdog/internal/formats/wifi"
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/sim/scenario"
 	"example.com/awdog/internal/tools/audit"
 )
@@ -39,6 +41,26 @@ func TestLeanFramesTakeTheirPlan(t *testing.T) {
 	late := audited(t, captureOf(slices.DeleteFunc(r.wires, r.isPlan)...), r.roster)
 	if late.Awdog.Unplanned != whole.Awdog.Data || late.Awdog.Unauthentic > 0 || len(late.Warnings) != 1 || !warns(late, "lacks the plan") {
 		t.Errorf("without it: %+v", late)
+	}
+}
+
+func TestFramesThatShareASignatureAreAudited(t *testing.T) {
+	r := recordOn(t, leanDemo(), time.Second)
+	result, mixes := audited(t, captureOf(r.wires...), r.roster), 0
+	for _, node := range result.Nodes {
+		if mixes += node.Mixes; node.Checked != node.Mixes || node.Unheard > 0 {
+			t.Errorf("%+v", node)
+		}
+	}
+	shared := len(slices.DeleteFunc(r.wires, func(wire []byte) bool { return wire[0] != 0x49 }))
+	if mixes == 0 || shared < result.Awdog.Data/2 || result.Awdog.Unreadable+result.Awdog.Unauthentic+len(result.Convicted)+len(result.Suspected) > 0 {
+		t.Errorf("with %d frames in bursts: %+v", shared, result)
+	}
+	s := newLeanStage()
+	lie := frametest.DataIn(s.Format, frame.Context{Round: s.round(1, 0), Tail: s.plan.Flow.Context().Tail}, s.lie(1, 0)[0])
+	frame.SignBurst(s.nodes[relay], frame.BurstNonce{1}, []*frame.Header{lie.Header.Clone(), &lie.Header})
+	if result := s.hear(t, append(s.post(source, &s.plan), s.Encode(lie))...); named(result.Convicted) != "1" {
+		t.Errorf("a lie in a burst: %+v", result)
 	}
 }
 

@@ -38,8 +38,15 @@ func Explain(proof *frame.Proof, nodes *roster.Roster) *Explanation {
 	e.Steps = slices.Concat([]string{
 		fmt.Sprintf("%s signed the header of a frame in generation %d of flow %s, with the key %s.", e.Node, e.Generation, e.Flow, roster.PublicKeyText(member.Key)),
 		"The header says that its packet is " + mixText(&accused.Header, nodes) + ".",
-	}, lieSteps(proof, lie, nodes))
+	}, burstSteps(&accused.Header), lieSteps(proof, lie, nodes))
 	return e
+}
+
+func burstSteps(header *frame.Header) []string {
+	if !header.InBurst() {
+		return nil
+	}
+	return []string{"The signature is that of a whole burst. The proof holds the path of hashes that leads from this header to what was signed."}
 }
 
 func mixText(header *frame.Header, nodes *roster.Roster) (text string) {
