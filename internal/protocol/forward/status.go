@@ -93,6 +93,11 @@ func (f *Forwarder) DueStatus() *frame.Status {
 
 // TakeStatus notes what a node further on holds.
 func (f *Forwarder) TakeStatus(control *frame.Control, status *frame.Status) {
+	// This spares the signature of a status from further back, which has no news for the node.
+	furtherOn := func(r *Role) bool { return r.Lane.Covers(control.Signer, f.node.Self()) }
+	if f.Find(status.Generation) != nil && !slices.ContainsFunc(f.Roles, furtherOn) {
+		return
+	}
 	g := f.about(control, status.Round)
 	if g == nil {
 		return

@@ -142,6 +142,10 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 	if c.muted(origin) {
 		return nil
 	}
+	// This spares the signature of a part that the node hears its child pass on.
+	if seen := c.seen[origin]; seen != nil && seen.has(part.Serial) && control.Via != parent {
+		return nil
+	}
 	// All that acts on a notice takes its origin's word for it.
 	if !control.Authentic(c.Roster) {
 		return nil

@@ -83,6 +83,15 @@ func TestFramesShareASignatureOnlyIfTheyCouldLeaveTogether(t *testing.T) {
 			net.configs[node].Rate = rate
 		}
 		net.strain(a, b, d)
+		// The channel takes no time, so only the rate can hold a frame back.
+		net.carries = func(from frame.NodeID, wire []byte, _ frame.Class) {
+			if net.onFrame != nil {
+				net.onFrame(from, wire)
+			}
+			for _, link := range net.graph[from] {
+				net.hear(link.To, wire)
+			}
+		}
 		net.pass(30 * time.Second)
 		if frames, signatures := carry(t, net, 100_000).signatures(b); frames == 0 || shares != (signatures < frames) {
 			t.Errorf("at %d bit/s, b signed %d times for %d frames", rate, signatures, frames)

@@ -32,8 +32,23 @@ func (f Frames) Cited(header *frame.Header) []*Copy {
 }
 
 func (f Frames) findAll(copies []*Copy, header *frame.Header) []*Copy {
-	for i := range header.Inputs {
-		copies = append(copies, f.Find(header, i))
+	if !header.Version2 || len(header.Inputs) == 0 {
+		for i := range header.Inputs {
+			copies = append(copies, f.Find(header, i))
+		}
+		return copies
+	}
+	// This runs for every frame, so it goes through the copies once for all citations.
+	copies, missing := copies[:len(header.Inputs)], len(header.Inputs)
+	for id, c := range f {
+		for i := range copies {
+			if copies[i] == nil && c.isCited(header, i, id) {
+				copies[i], missing = c, missing-1
+			}
+		}
+		if missing == 0 {
+			break
+		}
 	}
 	return copies
 }
@@ -41,16 +56,19 @@ func (f Frames) findAll(copies []*Copy, header *frame.Header) []*Copy {
 // Find returns the copy of a header's i-th input, or nil. A citation of version 2 is a salted
 // hash, so each frame of the cited sender has to be tried.
 func (f Frames) Find(header *frame.Header, i int) *Copy {
-	cited := &header.Inputs[i]
 	if !header.Version2 {
-		return f[cited.Frame]
+		return f[header.Inputs[i].Frame]
 	}
 	for id, c := range f {
-		if c.Sender == cited.Sender && c.Generation == header.Generation && header.Cites(i, id) {
+		if c.isCited(header, i, id) {
 			return c
 		}
 	}
 	return nil
+}
+
+func (c *Copy) isCited(header *frame.Header, i int, id frame.ID) bool {
+	return c.Sender == header.Inputs[i].Sender && c.Generation == header.Generation && header.Cites(i, id)
 }
 
 // Exact returns the frames of those copies that are exact, with nil for the others.
