@@ -26,8 +26,9 @@ const (
 )
 
 const (
-	slot             = 2 * time.Millisecond
-	relayGenerations = 32
+	slot = 2 * time.Millisecond
+	// relayWindows is the length of the transfer. A relay keeps a window of old generations before it reuses any memory.
+	relayWindows = 4
 )
 
 // setup is how the nodes of a chain are set up.
@@ -47,7 +48,7 @@ var (
 func relayRound(length int, verify verifier, nodes setup) func(*rand.Rand) *round {
 	return func(random *rand.Rand) *round {
 		c := newChain(random, length, nodes)
-		calls, err := c.record(randomBytes(random, relayGenerations*rlnc.Columns*nodes.format.PayloadSize()))
+		calls, err := c.record(randomBytes(random, relayWindows*int(nodes.format.Window())*rlnc.Columns*nodes.format.PayloadSize()))
 		sent := 0
 		for _, call := range calls {
 			if call.sent == frame.DataFrame {

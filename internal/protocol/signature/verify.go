@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	regularAfter = 32   // good signatures, which cost several times what a table does
+	regularAfter = 12   // good signatures, on which a table would have saved about its own cost
 	maxTables    = 64   // 11 MB
 	maxCounted   = 4096 // keys
 )

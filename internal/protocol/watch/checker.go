@@ -13,6 +13,7 @@ type checker struct {
 	defence   trust.Defence
 	inference *trust.Watcher
 	noise     trust.Noise
+	lean      bool
 }
 
 // finding is what the check of one frame showed.
@@ -25,7 +26,7 @@ type finding struct {
 
 func newChecker(defence trust.Defence, alpha float64, format *frame.Format) (*checker, error) {
 	inference, err := trust.NewWatcher(alpha, format)
-	return &checker{defence: defence, inference: inference}, err
+	return &checker{defence: defence, inference: inference, lean: format.Lean()}, err
 }
 
 // checkAlone is the child's check, which needs no input: an exact packet must match
@@ -39,6 +40,10 @@ func (c *checker) checkAlone(heard *trust.Copy) finding {
 
 // gauge bounds the noise of a frame from the damage to its header.
 func (c *checker) gauge(heard *trust.Copy, damage frame.Damage) {
+	// Lean frames are all exact, and so the inference never weighs them where there are proofs.
+	if c.lean && c.defence.Proves() {
+		return
+	}
 	heard.BER = c.noise.Estimate(heard.Sender, damage)
 }
 
