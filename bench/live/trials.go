@@ -26,7 +26,8 @@ const (
 
 func measureHeader(a *attempt) ([]figure, error) {
 	// On links that lose nothing, a relay would seldom have several packets to mix.
-	m, err := a.newMesh(layout{links: "a,b,0.9 b,c,0.9 c,d,0.9"})
+	// Without a rate the processor would be the limit, and frames would have the paths of their bursts too.
+	m, err := a.newMesh(layout{links: "a,b,0.9 b,c,0.9 c,d,0.9", rate: "6Mbit/s"})
 	if err != nil {
 		return nil, err
 	}
