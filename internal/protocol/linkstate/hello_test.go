@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -167,6 +168,37 @@ func TestAHelloOfAnotherFormatMakesNoLink(t *testing.T) {
 	}
 }
 
+func TestOneLateProbeDoesNotMakeTheChannelEndlesslySlow(t *testing.T) {
+	w := newWorldOf(t, lean, 2, nil)
+	var hello []byte
+	for !w.tables[1].HasFollower() {
+		hello = nextHello(w.tables[1])
+	}
+	w.hear(0, hello)
+	w.now += 20 * time.Second
+	probe, _ := w.tables[1].Transmit(w.now)
+	if w.hear(0, probe); w.tables[0].ChannelSlot(w.now) != longestSlot {
+		t.Errorf("the slot is %v", w.tables[0].ChannelSlot(w.now))
+	}
+}
+
+// Beside data it takes longer to miss a neighbour, so one can be gone and then never have been.
+func TestANeighbourThatWasMissedForAMomentGetsItsBearersBack(t *testing.T) {
+	w := newWorldOf(t, lean, 2, pair())
+	table := w.tables[0]
+	table.Bearers.Replace([]bearer.Bearer{{Air: time.Millisecond, Basic: true}})
+	w.run(60 * time.Second)
+	w.now += 2 * time.Second
+	if len(table.hearings(w.now)) > 0 {
+		t.Fatal("it was not missed")
+	}
+	table.HeardData(w.now)
+	w.run(5 * time.Second)
+	if _, known := table.Bearers.Best(1); !known {
+		t.Error("it is heard again, and no bearer is known to reach it")
+	}
+}
+
 // A station takes a second copy of the newest hello as news of another link, with no check of its signature.
 func TestOnlyAnExactCopyOfTheNewestHelloIsTheNewest(t *testing.T) {
 	w := newWorldOf(t, lean, 3, nil)
@@ -179,5 +211,18 @@ func TestOnlyAnExactCopyOfTheNewestHelloIsTheNewest(t *testing.T) {
 		if err := table.Format.Parse(&heard, wire); err != nil || table.TakeHello(0, &heard, heard.Control.Message.(*frame.Hello)) != (i == 0) {
 			t.Errorf("hello %d is misjudged: %v", i, err)
 		}
+	}
+}
+
+func TestAnOldHelloUnderTheNewestSignatureIsNotTheNewest(t *testing.T) {
+	w := newWorldOf(t, lean, 2, nil)
+	table, old := w.tables[0], nextHello(w.tables[1])
+	w.hear(0, nextHello(w.tables[1]))
+	var heard frame.Heard
+	if err := table.Format.Parse(&heard, old); err != nil {
+		t.Fatal(err)
+	}
+	if heard.Control.Signature = table.meters[1].signature; table.TakeHello(0, &heard, heard.Control.Message.(*frame.Hello)) {
+		t.Error("it is")
 	}
 }

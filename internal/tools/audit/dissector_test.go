@@ -35,6 +35,9 @@ func joined[T any](items []T, text func(T) string) string {
 func expectedOfData(format *frame.Format, data *frame.Data, wire []byte) map[string]string {
 	h, vector, payload := &data.Header, data.Packet.Vector(), data.Packet.Payload()
 	want := map[string]string{"sender": fmt.Sprint(h.Sender), "signature": fmt.Sprintf("%x", h.Signature)}
+	if format.Version2() && h.Flow == (frame.FlowID{}) {
+		want["probe.hello"], want["probe.place"] = fmt.Sprint(binary.BigEndian.Uint32(data.Packet)), fmt.Sprint(data.Packet[4])
+	}
 	if format.Lean() && wire[0] == 0x41 {
 		want["epoch"], want["generation"] = fmt.Sprint(h.Epoch), fmt.Sprint(h.Generation)
 		return want
@@ -95,6 +98,9 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 		}
 	}
 	switch notice, _ := frametest.Notice(format, wire); n := notice.(type) {
+	case *frame.Plan:
+		want["plan.nonce"], want["plan.deadline"] = fmt.Sprintf("%x", n.Flow.Nonce), fmt.Sprint(n.Deadline)
+		want["plan.receiver"] = joined(n.Flow.Receivers, func(id frame.NodeID) string { return fmt.Sprint(id) })
 	case *frame.KeyOffer:
 		want["offer.key"] = fmt.Sprintf("%x", n.Public)
 	case *frame.KeyGrant:
@@ -109,6 +115,7 @@ func expected(format *frame.Format, context frame.Context, wire []byte) map[stri
 func linkFrames(format *frame.Format) [][]byte {
 	node := newStage().nodes[0]
 	probe := &frame.Data{Header: frame.Header{Round: frame.Round{Epoch: 3, Generation: 4}}, Packet: make(frame.Packet, format.PacketSize())}
+	copy(probe.Packet, []byte{0, 0, 0, 9, 2})
 	format.Commit(probe, nil)
 	probe.Sign(node)
 	messages := []frame.Message{&frame.Advert{Heard: []frame.Hearing{{From: 1, Whole: 200}, {From: 2, Whole: 9}}}}
@@ -128,7 +135,7 @@ func linkFrames(format *frame.Format) [][]byte {
 func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	names := strings.Fields(`unreadable version sender flow tag epoch epoch_low generation generation_low poll inputs salt signature vector payload
 		input.frame input.fingerprint via child serial heard.whole relay chunk hello.count hello.format trip.microseconds
-		sighting.microseconds lone.share offer.key grant.key burst.place burst.nonce`)
+		sighting.microseconds lone.share offer.key grant.key plan.nonce plan.deadline plan.receiver probe.hello probe.place burst.place burst.nonce`)
 	fields, compared := strings.Fields("awdog."+strings.Join(names, " awdog.")), map[string]bool{"unreadable": true}
 	for _, options := range []frame.Options{
 		{}, {Parity: 16, HeaderBER: 0.05, Delta: 1}, {HeaderBER: 0.1, Delta: 2, DeltaSample: 50},
@@ -158,12 +165,14 @@ func TestDissectorAgreesWithTheDecoder(t *testing.T) {
 	}
 }
 
-func TestDissectorNamesAcksTracesAndEchoes(t *testing.T) {
+func TestDissectorNamesPlansAcksTracesAndEchoes(t *testing.T) {
 	s, format := newStage(), must(frame.NewFormat(frame.Options{}))
 	round := frame.Round{Flow: frame.FlowID{7: 9}, Epoch: 1, Generation: 5}
+	packets := frame.Flow{Nonce: frame.Nonce{}.ForPackets(), Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{1}}
 	for want, notice := range map[string]frame.Notice{
 		"Ack flow 0000000000000009 generation 5|2||":                        &frame.Ack{Round: round, Refusal: frame.NoRoom},
 		"Stall or trace flow 0000000000000009 generation 5 lane 2||0x0003|": &frame.Stall{Round: round, Lane: 2, Manifests: 1, Packets: 3},
+		"Plan for IP packets|||":                                            &frame.Plan{Flow: packets, Epoch: 1, Lanes: []frame.Tree{nil}},
 		"Echo flow 0000000000000009|||010000000000000203000004":             &frame.Echo{Flow: round.Flow, Token: [12]byte{0: 1, 7: 2, 8: 3, 11: 4}},
 	} {
 		part := format.NewControl(s.nodes[0], &frame.Part{Count: 1, Chunk: frame.MarshalNotice(notice)})
