@@ -76,7 +76,7 @@ func (f *Forwarder) DueStatus() *frame.Status {
 			continue
 		}
 		held := g.senders[at].status()
-		status := &frame.Status{Round: f.Round(g.Index), Held: *held}
+		status := &frame.Status{Round: f.Round(g.Index), Held: *held, WantsBursts: f.WantsBursts()}
 		for _, s := range g.senders {
 			if s.status().Equal(held) {
 				status.Lanes.Add(s.role.Index)
@@ -93,22 +93,31 @@ func (f *Forwarder) DueStatus() *frame.Status {
 
 // TakeStatus notes what a node further on holds.
 func (f *Forwarder) TakeStatus(control *frame.Control, status *frame.Status) {
+	// This spares the signature of a status from further back, which has no news for the node.
+	furtherOn := func(r *Role) bool { return r.Lane.Covers(control.Signer, f.node.Self()) }
+	if f.Find(status.Generation) != nil && !slices.ContainsFunc(f.Roles, furtherOn) {
+		return
+	}
 	g := f.about(control, status.Round)
 	if g == nil {
 		return
 	}
 	for _, s := range g.senders {
 		if status.Lanes.Has(s.role.Index) {
-			s.takeStatus(control.Signer, &status.Held)
+			s.takeStatus(control.Signer, status)
 		}
 	}
 }
 
-func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
+func (s *sender) takeStatus(from frame.NodeID, status *frame.Status) {
 	// What a node further back holds has yet to cross this one.
 	if !s.role.Lane.Covers(from, s.node.Self()) {
 		return
 	}
+	if status.WantsBursts {
+		s.generation.Flow.burstsUntil = s.node.Now + burstRequestTime
+	}
+	held := &status.Held
 	if from == s.role.Lane.Next(s.node.Self()) {
 		s.measureHop(from, held.Rank())
 	}
@@ -126,7 +135,7 @@ func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
 // measureHop compares what the next hop has gained with what it was sent. That shows the
 // losses only if it still lacks something, for otherwise some frames were of no use to it.
 func (s *sender) measureHop(next frame.NodeID, held int) {
-	if s.node.Carried != nil && s.burst == 0 && held >= s.heldOn && held < s.reach.Rank() {
+	if s.node.Carried != nil && s.burst == 0 && !s.generation.signed.waiting() && held >= s.heldOn && held < s.reach.Rank() {
 		s.node.Carried(s.node.Now, next, s.sentOn, held-s.heldOn)
 	}
 	s.sentOn, s.heldOn = 0, held

@@ -47,6 +47,9 @@ type Config struct {
 	Roster   frame.Roster
 	Format   *frame.Format
 	Rate     int64 // the most bits that it sends in a second
+	// SignatureTime is how long the node's processor takes to make one signature and to verify one.
+	// If it is 0, the processor is never the limit.
+	SignatureTime time.Duration
 
 	Defence   trust.Defence
 	Alpha     float64       // the chance that the inference raises a false alarm about a neighbour
@@ -132,6 +135,8 @@ func New(config Config) (*Station, error) {
 	if config.Graph == nil {
 		s.senseLinks()
 	}
+	node.Sendable = func(limit int) int { return s.pacer.sendable(node.Now, limit) }
+	s.gaugeStrain()
 	node.Seed(config.Seed)
 	var err error
 	if s.watch, err = watch.New(node, s.flows, config.Alpha); err != nil {
