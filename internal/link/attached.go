@@ -34,6 +34,7 @@ type Steering struct {
 // Origin is what a link knows of a frame that it heard.
 type Origin struct {
 	Address netip.Addr // of the sender, on UDP
+	At      time.Time  // when the kernel got it, if that is known
 	Damaged bool       // a radio found its FCS wrong
 }
 

@@ -121,5 +121,5 @@ func (c radioConn) SendBy(by Steering, frame []byte) error {
 
 func (c radioConn) ReceiveFrom(buffer []byte) (int, Origin, error) {
 	n, check, err := c.ReceiveChecked(buffer)
-	return n, Origin{Damaged: check == wifi.Bad}, err
+	return n, Origin{At: c.Arrival(), Damaged: check == wifi.Bad}, err
 }

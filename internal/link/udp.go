@@ -32,6 +32,7 @@ type UDP struct {
 	read     func(buffer []byte) (n, device int, from net.Addr, err error)
 	write    func(datagram []byte) (int, error)
 	writeTo  func(datagram []byte, to *net.UDPAddr) (int, error)
+	raw      syscall.RawConn // of in
 	own      []netip.Addr
 	incoming []byte
 	outgoing []byte
@@ -59,6 +60,9 @@ func (u *UDP) listen(network string, multicast net.IP) (err error) {
 		return err
 	}
 	_ = u.in.SetReadBuffer(SocketBuffer) // a smaller one only loses more frames
+	if u.raw, err = u.in.SyscallConn(); err != nil {
+		return err
+	}
 	if u.out, err = net.ListenUDP(network, nil); err != nil {
 		return err
 	}
@@ -112,13 +116,13 @@ func (u *UDP) open6() error {
 // SendBy implements [Conn]. A unicast that cannot leave is [syscall.ENOBUFS], since the link itself may be sound.
 func (u *UDP) SendBy(by Steering, frame []byte) error {
 	const patience = 20 * time.Millisecond
-	datagram := append(u.outgoing, frame...)
+	u.outgoing = append(u.outgoing[:len(capture.UDPMagic)], frame...)
 	if !by.To.IsValid() {
-		_, err := u.write(datagram)
+		_, err := u.write(u.outgoing)
 		return err
 	}
 	_ = u.unicast.SetWriteDeadline(time.Now().Add(patience)) // It fails only on a closed socket.
-	if _, err := u.writeTo(datagram, net.UDPAddrFromAddrPort(netip.AddrPortFrom(by.To, uint16(u.group.Port)))); err != nil {
+	if _, err := u.writeTo(u.outgoing, net.UDPAddrFromAddrPort(netip.AddrPortFrom(by.To, uint16(u.group.Port)))); err != nil {
 		return errors.Join(syscall.ENOBUFS, err)
 	}
 	return nil
@@ -127,13 +131,13 @@ func (u *UDP) SendBy(by Steering, frame []byte) error {
 // ReceiveFrom implements [Conn].
 func (u *UDP) ReceiveFrom(buffer []byte) (int, Origin, error) {
 	for {
-		n, device, from, err := u.read(u.incoming)
+		n, index, from, err := u.read(u.incoming)
 		if err != nil {
 			return 0, Origin{}, err
 		}
 		sender, _ := from.(*net.UDPAddr)
-		if frame, ours := bytes.CutPrefix(u.incoming[:n], []byte(capture.UDPMagic)); ours && device == u.device.Index && !u.isSelf(sender.AddrPort()) {
-			return copy(buffer, frame), Origin{Address: sender.AddrPort().Addr().Unmap()}, nil
+		if frame, ours := bytes.CutPrefix(u.incoming[:n], []byte(capture.UDPMagic)); ours && index == u.device.Index && !u.isSelf(sender.AddrPort()) {
+			return copy(buffer, frame), Origin{Address: sender.AddrPort().Addr().Unmap(), At: device.Arrival(u.raw)}, nil
 		}
 	}
 }

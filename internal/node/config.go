@@ -32,7 +32,7 @@ type Config struct {
 	// An interface that goes away later is always waited for.
 	AwaitInterface bool
 	// Bitrate is that at which a Radio sends: one of 802.11a, b or g, such as "12Mbit/s",
-	// or of 802.11n, such as "mcs3". Empty means 6 Mbit/s.
+	// or of 802.11n, such as "mcs3". Empty lets the node choose for each hop, and means 6 Mbit/s under version 1.
 	Bitrate string
 	// Link, if set, is used in place of Medium. The node closes it, also if it fails to start.
 	Link Link

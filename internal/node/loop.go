@@ -126,6 +126,9 @@ func (n *Node) take(heard arrival) {
 	n.record(heard.wire)
 	// Without a code, a damaged frame is of no use, and would pass for a forgery.
 	if !heard.Damaged || !n.format.Lean() {
+		if !heard.At.IsZero() {
+			n.station.Waited(time.Since(heard.At))
+		}
 		n.radio.Receive(n.now(), heard.wire)
 		n.noteAddress(heard)
 		n.dispatch()

@@ -100,3 +100,30 @@ func TestRadioLinkOnAVethPair(t *testing.T) {
 	m.start("a d")
 	m.deliver("file", 1_000_000)
 }
+
+// TestTwoLinksOfOneNode has a raw link and a UDP link between the same two nodes, and takes each away in turn.
+func TestTwoLinksOfOneNode(t *testing.T) {
+	needRoot(t, "ip")
+	m := newMesh(t, "a,d,1")
+	m.isolate([]string{"a", "d"}, "link: radio")
+	for _, node := range []string{"a", "d"} {
+		m.edit(file(node), "link: radio\ninterface: mesh0", "links: [{link: radio, interface: mesh0}, {link: udp, interface: cable0}]")
+	}
+	m.plug()
+	m.system("ip -n A link add name cable0 type veth peer name cable0 netns D", "A", namespace("a"), "D", namespace("d"))
+	m.atBothEnds("address add 192.0.2.N/24 dev cable0")
+	m.start("a d")
+	for _, turn := range [][2]string{{"mesh0", "cable0"}, {"cable0", "mesh0"}} {
+		up, down := turn[0], turn[1]
+		m.atBothEnds("link set " + up + " up")
+		m.atBothEnds("link set " + down + " down")
+		m.wantNamed("a", "fault", down+" is down")
+		m.deliver(up, 300_000)
+		m.eventually("a sends by "+up, func() bool {
+			m.deliver("more", 100_000)
+			check(t, os.Remove(m.path("mesh/d/inbox/more")))
+			neighbours := m.status("a").Neighbours
+			return len(neighbours) == 1 && strings.HasPrefix(neighbours[0].Via, up)
+		})
+	}
+}

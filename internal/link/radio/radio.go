@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"golang.org/x/net/bpf"
 
@@ -20,6 +21,12 @@ const maxPacket = 8 << 10
 // MinMTU lets an interface take the longest frame with its radiotap and 802.11 headers.
 const MinMTU = frame.Size + 48
 
+// packets is a socket that takes and gives one packet a call.
+type packets interface {
+	io.ReadWriteCloser
+	arrival() time.Time
+}
+
 // Link sends and receives frames. It is safe for concurrent use.
 type Link struct {
 	// DropDamaged, if set before the first Receive, makes that skip frames with a wrong FCS.
@@ -27,7 +34,7 @@ type Link struct {
 
 	name   string
 	rate   wifi.Rate
-	socket io.ReadWriteCloser // one packet a call
+	socket packets
 	// address is random, so that two nodes on one card hear each other, and so
 	// that the kernel takes no frame for one of the card's other interfaces.
 	address wifi.Address
@@ -97,6 +104,9 @@ func (l *Link) ReceiveChecked(buffer []byte) (n int, check wifi.Check, err error
 		}
 	}
 }
+
+// Arrival returns when the kernel got the frame that was last received, or the zero time.
+func (l *Link) Arrival() time.Time { return l.socket.arrival() }
 
 // next waits for any 802.11 frame, which is valid until the next call.
 func (l *Link) next() (wifi.Frame, error) {

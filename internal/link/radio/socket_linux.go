@@ -3,14 +3,16 @@ package radio
 import (
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"os"
 	"sync/atomic"
+	"time"
 
 	"github.com/mdlayher/packet"
 	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
+
+	"example.com/awdog/internal/link/device"
 )
 
 // receiveQueue holds a burst of a few hundred frames while the node is busy.
@@ -21,7 +23,7 @@ type socket struct {
 	closed atomic.Bool
 }
 
-func listen(name string, filter []bpf.Instruction) (io.ReadWriteCloser, error) {
+func listen(name string, filter []bpf.Instruction) (packets, error) {
 	iface, err := net.InterfaceByName(name)
 	if err != nil {
 		return nil, errors.New("there is no such interface; iw dev lists them")
@@ -87,6 +89,14 @@ func (s *socket) Write(p []byte) (int, error) {
 	// A raw socket ignores the address, but the library wants one.
 	n, err := s.conn.WriteTo(p, &packet.Addr{HardwareAddr: make(net.HardwareAddr, 6)})
 	return n, s.failure(err)
+}
+
+func (s *socket) arrival() time.Time {
+	raw, err := s.conn.SyscallConn()
+	if err != nil {
+		return time.Time{}
+	}
+	return device.Arrival(raw)
 }
 
 func (s *socket) Close() error {

@@ -82,8 +82,8 @@ func (e *estimate) gap() time.Duration {
 	return min(max(sorted[min(len(sorted)/4, 1)], shortestAir), longestAir)
 }
 
-// air returns how long a full frame takes, or 0 if that is not known. A gap includes the neighbour's own
-// work, so it overrules a fixed time only when the card must be ignoring the rate that it is asked for.
+// air returns how long a full frame takes, or 0 if that is not known. Other frames get between
+// samples, so a gap overrules a fixed time only when the card must be ignoring the rate that it is asked for.
 func (s *Set) air(bearer int, e *estimate) time.Duration {
 	fixed, gap := s.bearers[bearer].Air, e.gap()
 	if fixed == 0 || gap > 2*s.BasicAir() {

@@ -132,7 +132,7 @@ func (t *Table) TakeHello(now time.Duration, heard *frame.Heard, hello *frame.He
 }
 
 // takeFollower counts a probe of version 2.
-func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
+func (t *Table) takeFollower(now time.Duration, probe *frame.Heard, waited time.Duration) {
 	header := &probe.Header
 	m := t.meters[header.Sender]
 	if m == nil || header.Epoch != m.newest.start {
@@ -143,7 +143,7 @@ func (t *Table) takeFollower(now time.Duration, probe *frame.Heard) {
 		return
 	}
 	if binary.BigEndian.Uint32(packet) == 0 {
-		t.takeSample(now, m, header)
+		t.takeSample(now-waited, m, header)
 		return
 	}
 	// A replayed probe must not make a link look better.

@@ -15,15 +15,15 @@ func (t *Table) probe(number uint32, packet frame.Packet) []byte {
 	return t.Format.Encode(probe)
 }
 
-// TakeProbe counts a probe whose header could be read.
-func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard) {
+// TakeProbe counts a probe whose header could be read, and that has waited in the host for some time.
+func (t *Table) TakeProbe(now time.Duration, probe *frame.Heard, waited time.Duration) {
 	header := &probe.Header
 	if header.Sender == t.Identity.ID {
 		t.noteOwnID(header.Authentic)
 		return
 	}
 	if t.Format.Version2() {
-		t.takeFollower(now, probe)
+		t.takeFollower(now, probe, waited)
 		return
 	}
 	number := version{header.Epoch, header.Generation}

@@ -76,7 +76,7 @@ func (w *world) hear(node int, wire []byte) {
 	switch err := table.Format.Parse(&heard, wire); {
 	case err != nil:
 	case heard.Class == frame.ProbeFrame:
-		table.TakeProbe(w.now, &heard)
+		table.TakeProbe(w.now, &heard, 0)
 	default:
 		if hello, isHello := heard.Control.Message.(*frame.Hello); isHello {
 			table.TakeHello(w.now, &heard, hello)

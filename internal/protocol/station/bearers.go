@@ -33,6 +33,10 @@ func (s *Station) BestBearer(neighbour frame.NodeID) (bearer int, known bool) {
 	return s.links.Bearers.Best(neighbour)
 }
 
+// Waited tells the station how long ago the frame for the next Receive arrived. A busy host reads
+// several samples at once, and without this they would seem to have come as quickly.
+func (s *Station) Waited(wait time.Duration) { s.waited = min(max(wait, 0), time.Second) }
+
 // Greeting names a neighbour's hello. Where its first copy on a link came from is where a unicast to that neighbour goes.
 type Greeting struct {
 	From  frame.NodeID

@@ -11,7 +11,8 @@ import (
 func (s *Station) Receive(now time.Duration, wire []byte) {
 	s.advance(now)
 	s.flows.Reclaim()
-	s.greeting = Greeting{}
+	waited := s.waited
+	s.greeting, s.waited = Greeting{}, 0
 	heard := &s.heard
 	if err := s.node.Format.Parse(heard, wire); err != nil {
 		s.pacer.heard(now, len(wire), 0)
@@ -27,7 +28,7 @@ func (s *Station) Receive(now time.Duration, wire []byte) {
 	case frame.DataFrame:
 		s.takeData(heard)
 	case frame.ProbeFrame:
-		s.takeProbe(heard)
+		s.takeProbe(heard, waited)
 	case frame.ControlFrame:
 		s.takeControl(heard)
 	}
@@ -71,9 +72,9 @@ func (s *Station) noteAlive(neighbour frame.NodeID) {
 	}
 }
 
-func (s *Station) takeProbe(probe *frame.Heard) {
+func (s *Station) takeProbe(probe *frame.Heard, waited time.Duration) {
 	if s.links != nil {
-		s.links.TakeProbe(s.node.Now, probe)
+		s.links.TakeProbe(s.node.Now, probe, waited)
 	}
 }
 

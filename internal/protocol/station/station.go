@@ -101,6 +101,7 @@ type Station struct {
 
 	heard      frame.Heard        // room for the frame in hand
 	greeting   Greeting           // what that was, if it was a hello
+	waited     time.Duration      // by that frame, in the host
 	departures []bearer.Departure // of the frame last sent
 	pacer      pacer
 	noticeRun  int // frames of the courier since the flows had a turn
