@@ -79,8 +79,6 @@ func (d UDPDriver) Open(state device.State) (Conn, error) {
 // RadioDriver injects raw 802.11 frames at a rate.
 type RadioDriver struct {
 	Rate wifi.Rate
-	// DropDamaged is for frames without a code. A damaged one is of no use, and would pass for a stranger's.
-	DropDamaged bool
 }
 
 // Examine implements [Driver].
@@ -106,7 +104,6 @@ func (d RadioDriver) Open(state device.State) (Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	conn.DropDamaged = d.DropDamaged
 	return radioConn{conn, d.Rate}, nil
 }
 

@@ -170,15 +170,11 @@ func (l LinkConfig) driver() (link.Driver, error) {
 	return link.RadioDriver{Rate: bitrate}, err
 }
 
-func (l LinkConfig) open(node string, await, lean bool) (opened Link, err error) {
+func (l LinkConfig) open(node string, await bool) (opened Link, err error) {
 	var driver link.Driver
 	if l.Medium.Kind == Air {
 		opened, err = link.DialAir(l.Medium.Address, node)
 	} else if driver, err = l.driver(); err == nil {
-		if radio, isRadio := driver.(link.RadioDriver); isRadio {
-			radio.DropDamaged = lean
-			driver = radio
-		}
 		opened, err = link.Attach(l.Medium.Interface, driver, await)
 	}
 	if err != nil {
@@ -200,7 +196,7 @@ func (n *Node) openLinks() (err error) {
 		if l.Link != nil {
 			continue
 		}
-		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface, n.format.Lean()); err != nil {
+		if n.links[i], err = l.open(n.self.Name, n.config.AwaitInterface); err != nil {
 			return err
 		}
 	}

@@ -29,9 +29,6 @@ type packets interface {
 
 // Link sends and receives frames. It is safe for concurrent use.
 type Link struct {
-	// DropDamaged, if set before the first Receive, makes that skip frames with a wrong FCS.
-	DropDamaged bool
-
 	name   string
 	rate   wifi.Rate
 	socket packets
@@ -94,9 +91,6 @@ func (l *Link) ReceiveChecked(buffer []byte) (n int, check wifi.Check, err error
 		heard, err := l.next()
 		if err != nil {
 			return 0, wifi.Unchecked, err
-		}
-		if l.DropDamaged && heard.Check == wifi.Bad {
-			continue
 		}
 		// The kernel shows each injected frame again once the card has sent it.
 		if wire, _ := heard.Wire(); wire != nil && len(wire) <= len(buffer) && !heard.From(l.address) {

@@ -94,13 +94,20 @@ func TestBothWays(t *testing.T) {
 	}
 }
 
-func TestDamagedFramesAreDroppedOnlyIfTheyAreOfNoUse(t *testing.T) {
+func TestAFrameComesWithItsCheckAndTheTimeOfItsArrival(t *testing.T) {
 	isolate(t)
-	card, keeps, drops := open(t, "left"), open(t, "right"), open(t, "right")
-	drops.DropDamaged = true
-	inject(t, card, wifi.AppendReceived(nil, wifi.Address{2}, 0, []byte("damaged"), true), capturetest.Heard([]byte("whole")))
-	wantFrame(t, keeps, []byte("damaged"))
-	wantFrame(t, drops, []byte("whole"))
+	card, node := open(t, "left"), open(t, "right")
+	node.Arrival()
+	const late = 100 * time.Millisecond
+	time.Sleep(late) // The kernel takes a moment to start on the times.
+	inject(t, card, wifi.AppendReceived(nil, wifi.Address{2}, 0, []byte("damaged"), true), wifi.AppendReceived(nil, wifi.Address{2}, 1, []byte("whole"), false))
+	time.Sleep(late)
+	for _, want := range []wifi.Check{wifi.Bad, wifi.Good} {
+		_, check, err := node.ReceiveChecked(make([]byte, 1400))
+		if at := node.Arrival(); err != nil || check != want || at.IsZero() || time.Since(at) < late {
+			t.Errorf("got %v from %v, with %v; want %v", check, at, err, want)
+		}
+	}
 }
 
 func TestTsharkReadsWhatIsInjected(t *testing.T) {

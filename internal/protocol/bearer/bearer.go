@@ -110,6 +110,14 @@ func (s *Set) Best(node frame.NodeID) (bearer int, known bool) {
 	return bearer, bearer >= 0
 }
 
+// Share returns how many data frames have lately reached a neighbour by the bearer in use, or 0 if that is not known.
+func (s *Set) Share(node frame.NodeID) float64 {
+	if n := s.neighbours[node]; n != nil && n.inUse >= 0 {
+		return n.estimates[n.inUse].mean()
+	}
+	return 0
+}
+
 // Passage returns what an advert says of the way to a neighbour.
 func (s *Set) Passage(node frame.NodeID) frame.Passage {
 	best, known := s.Best(node)

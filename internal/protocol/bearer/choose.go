@@ -15,7 +15,7 @@ const (
 	// unicastCost is for the headers that have to be passed back, and for all else that nobody overhears.
 	unicastCost = 1.25
 	// watchedShare is how much a watcher must get of what the best bearer of that link brings it.
-	watchedShare = 0.6
+	watchedShare = 0.5
 )
 
 // load is a frame, as far as its cost depends on it.

@@ -201,6 +201,10 @@ func (s *sender) burstLength() int {
 	if need == 0 || !s.mixes() {
 		return s.need()
 	}
+	// The plan knew only an advert, which may be of another bearer.
+	if s.node.Bearers != nil {
+		heard = max(heard, s.node.Bearers.Share(s.role.Lane.Next(s.node.Self())))
+	}
 	// Hellos meet collisions that a burst is spared, and an answer costs little time here.
 	if s.node.ChannelSlot > 0 {
 		heard = math.Sqrt(heard)

@@ -126,8 +126,8 @@ func (s *sender) takeStatus(from frame.NodeID, held *rlnc.Span) {
 // measureHop compares what the next hop has gained with what it was sent. That shows the
 // losses only if it still lacks something, for otherwise some frames were of no use to it.
 func (s *sender) measureHop(next frame.NodeID, held int) {
-	if s.node.Carried != nil && s.burst == 0 && held >= s.heldOn && held < s.reach.Rank() {
-		s.node.Carried(s.node.Now, next, s.sentOn, held-s.heldOn)
+	if s.node.Bearers != nil && s.burst == 0 && held >= s.heldOn && held < s.reach.Rank() {
+		s.node.Bearers.TakeBurst(s.node.Now, next, s.sentOn, held-s.heldOn)
 	}
 	s.sentOn, s.heldOn = 0, held
 }

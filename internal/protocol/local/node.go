@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"example.com/awdog/internal/protocol/bearer"
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/reliable"
@@ -54,8 +55,8 @@ type Node struct {
 
 	// Audience is who the frame being made is for. It is everybody, unless the part that makes it says more.
 	Audience route.Audience
-	// Carried, if set, is told how many frames of a burst reached the next hop.
-	Carried func(now time.Duration, neighbour frame.NodeID, sent, arrived int)
+	// Bearers is nil on an ideal medium.
+	Bearers *bearer.Set
 
 	Ledger  *trust.Ledger
 	Courier *reliable.Courier

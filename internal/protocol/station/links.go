@@ -34,7 +34,7 @@ func (s *Station) senseLinks() {
 		Start: s.config.Start, Seed: seed, Nodes: s.config.Nodes,
 	})
 	s.node.Graph, s.node.RoundTrip, s.node.MinLatency, s.node.Turns = s.links.Graph, s.links.RoundTrip, local.HostLatency, 1
-	s.node.Carried = s.links.Bearers.TakeBurst
+	s.node.Bearers = s.links.Bearers
 	s.pacer = pacer{rate: s.config.Rate, frameSize: s.node.Format.Size()}
 	if s.node.Format.Version2() {
 		s.node.Turns, s.node.ReplySlots, s.node.MinLatency = sharedTurns, quickReplySlots, quickLatency
