@@ -126,7 +126,7 @@ func (t *Table) review(now time.Duration) {
 
 // repeatLatest sends again the adverts that a neighbour is most likely to have missed.
 func (t *Table) repeatLatest(now time.Duration) {
-	const most, recent = 2, 16 // adverts, and intervals
+	const most, recent = 6, 16 // adverts, and intervals
 	latest := slices.DeleteFunc(slices.Clone(t.order), func(e *entry) bool { return now-e.storedAt > recent*t.interval })
 	slices.SortStableFunc(latest, func(a, b *entry) int { return cmp.Compare(b.storedAt, a.storedAt) })
 	for _, e := range latest[:min(len(latest), most)] {
@@ -165,6 +165,10 @@ func (t *Table) store(now time.Duration, control *frame.Control, advert *frame.A
 	t.toggle(control.Signer, e.version)
 	t.redraw(control.Signer, before)
 	t.enqueue(e, t.repeats())
+	// Neighbours that cannot hear each other would all pass it on at once.
+	if t.Format.Version2() && control.Signer != t.Identity.ID {
+		t.advertAt = max(t.advertAt, now+time.Duration(t.random.Int64N(int64(t.advertGap(now)))))
+	}
 }
 
 // brief sends all the adverts again, for a neighbour that may know none of them.
@@ -193,6 +197,13 @@ func (t *Table) repeats() int {
 	for _, link := range t.Graph.From(t.Identity.ID) {
 		worst = min(worst, max(link.Control, missChance))
 	}
+	// The first adverts leave before any link is known, and version 2 has no turns that would make up for their loss.
+	if t.Format.Version2() && t.eager > 0 {
+		for _, m := range t.meters {
+			_, headers := m.shares()
+			worst = min(worst, max(headers, missChance))
+		}
+	}
 	return min(int(math.Round(math.Log(missChance)/math.Log(1-worst))), maxRepeats)
 }
 
@@ -203,12 +214,16 @@ func (t *Table) enqueue(e *entry, repeats int) {
 	e.repeats = max(e.repeats, repeats)
 }
 
+func (t *Table) advertGap(now time.Duration) time.Duration {
+	return max(t.interval/gapsEach, 2*t.ChannelSlot(now))
+}
+
 func (t *Table) nextAdvert(now time.Duration) []byte {
 	if len(t.queue) == 0 || now < t.advertAt {
 		return nil
 	}
 	e := t.queue[0]
-	t.queue, t.advertAt = t.queue[1:], now+t.jitter(max(t.interval/gapsEach, 2*t.ChannelSlot(now)))
+	t.queue, t.advertAt = t.queue[1:], now+t.jitter(t.advertGap(now))
 	if e.repeats--; e.repeats > 0 {
 		t.queue = append(t.queue, e)
 	}

@@ -17,6 +17,7 @@ type Stream struct {
 	To                   []string
 	Size, Count          int
 	Every, Start, MaxAge time.Duration
+	IP bool
 }
 
 func readStream(s *Stream) func(yamlfile.Value) {
@@ -37,6 +38,7 @@ func readStream(s *Stream) func(yamlfile.Value) {
 			yamlfile.Field{Key: "duration", Read: yamlfile.Duration(&duration)},
 			yamlfile.Field{Key: "start", Read: yamlfile.Duration(&s.Start)},
 			yamlfile.Field{Key: "max_age", Read: yamlfile.Duration(&s.MaxAge)},
+			yamlfile.Field{Key: "ip", Read: yamlfile.Bool(&s.IP)},
 		)
 		switch {
 		case size < sim.MinDatagram || size > envelope.MaxDatagram:
@@ -69,5 +71,5 @@ func (s Stream) build(mesh *topology.Mesh) (sim.Stream, error) {
 		return sim.Stream{}, errors.New("from: a stream has one source; give each its own")
 	}
 	receivers, err := findAll("to", splitLists(s.To, mesh), mesh)
-	return sim.Stream{From: source[0], Receivers: receivers, Size: s.Size, Count: s.Count, Every: s.Every, Start: s.Start, MaxAge: s.MaxAge}, err
+	return sim.Stream{From: source[0], Receivers: receivers, Size: s.Size, Count: s.Count, Every: s.Every, Start: s.Start, MaxAge: s.MaxAge, IP: s.IP}, err
 }
