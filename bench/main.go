@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -28,6 +29,7 @@ type report struct {
 	Kernels string             `json:"kernels"`
 	Ratios  map[string]float64 `json:"ratios"`
 	Times   map[string]result  `json:"times"`
+	Skipped map[string]string  `json:"skipped,omitempty"` // why, for each key
 }
 
 type options struct {
@@ -76,14 +78,20 @@ func run(o options, arguments []string) error {
 		}
 		defer pprof.StopCPUProfile()
 	}
-	r := report{reportVersion, o.seed, runtime.Version(), runtime.GOARCH, kernel.Active().String(), map[string]float64{}, map[string]result{}}
+	r := report{reportVersion, o.seed, runtime.Version(), runtime.GOARCH, kernel.Active().String(), map[string]float64{}, map[string]result{}, map[string]string{}}
 	for _, c := range chosen {
-		fmt.Fprintln(os.Stderr, "measuring", c.key)
+		key := c.name()
+		fmt.Fprintln(os.Stderr, "measuring", key)
 		measured, err := c.measure(o.seed, o.each)
-		if err != nil {
-			return fmt.Errorf("%s: %w", c.key, err)
+		if why, ok := errors.AsType[skipped](err); ok {
+			fmt.Fprintf(os.Stderr, "skipped %s: %s\n", key, why)
+			r.Skipped[key] = string(why)
+			continue
 		}
-		r.Ratios[c.key], r.Times[c.key] = measured.ratio(), measured
+		if err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
+		r.Ratios[key], r.Times[key] = measured.ratio(), measured
 	}
 	if o.json {
 		encoder := json.NewEncoder(os.Stdout)
@@ -94,38 +102,65 @@ func run(o options, arguments []string) error {
 	return r.print(chosen)
 }
 
-func choose(o options) ([]contest, error) {
+// row is a ratio of the report.
+type row interface {
+	name() string
+	measure(seed uint64, budget time.Duration) (result, error)
+}
+
+// skipped is why this machine cannot measure a row.
+type skipped string
+
+func (s skipped) Error() string { return string(s) }
+
+func rows(contests []contest) (all []row) {
+	for _, c := range contests {
+		all = append(all, c)
+	}
+	return all
+}
+
+func choose(o options) ([]row, error) {
 	f, err := o.flow.load()
 	if err != nil {
 		return nil, err
 	}
+	costs, scale := append(rows(frameContests), tunnelRow{}), rows(scaleContests(f))
 	if o.only == "" && o.scale {
-		return scaleContests(f), nil
+		return scale, nil
 	}
 	if o.only == "" {
-		return frameContests, nil
+		return costs, nil
 	}
 	var keys []string
-	for _, c := range slices.Concat(frameContests, scaleContests(f)) {
-		if keys = append(keys, c.key); c.key == o.only {
-			return []contest{c}, nil
+	for _, c := range slices.Concat(costs, scale) {
+		if keys = append(keys, c.name()); c.name() == o.only {
+			return []row{c}, nil
 		}
 	}
 	return nil, fmt.Errorf("no ratio is called %q; there are %s", o.only, strings.Join(keys, ", "))
 }
 
-func (r report) print(contests []contest) error {
+func (r report) print(chosen []row) error {
 	out := bufio.NewWriter(os.Stdout)
 	fmt.Fprintf(out, "%s on %s with %s kernels, seed %d\n", r.Go, r.Arch, r.Kernels, r.Seed)
-	for _, c := range contests {
-		t := r.Times[c.key]
-		fmt.Fprintf(out, "\n%s = %.4g (%.4g to %.4g in the middle half of %d rounds)", c.key, t.ratio(), t.Quartiles[0], t.Quartiles[1], t.Rounds)
+	for _, c := range chosen {
+		t, measured := r.Times[c.name()]
+		if !measured {
+			fmt.Fprintf(out, "\n%s was skipped: %s\n", c.name(), r.Skipped[c.name()])
+			continue
+		}
+		fmt.Fprintf(out, "\n%s = %.4g (%.4g to %.4g in the middle half of %d rounds)", c.name(), t.ratio(), t.Quartiles[0], t.Quartiles[1], t.Rounds)
 		if t.Met != nil {
 			fmt.Fprintf(out, ", target %s: %s", t.Target, map[bool]string{true: "met", false: "MISSED"}[*t.Met])
 		}
 		fmt.Fprintln(out)
 		for _, s := range []cost{t.Numerator, t.Denominator} {
-			fmt.Fprintf(out, "%14.3f µs %10.1f allocations   %s\n", s.Nanoseconds/1000, s.Allocations, s.What)
+			allocations := ""
+			if !s.Elsewhere {
+				allocations = fmt.Sprintf("%.1f allocations", s.Allocations)
+			}
+			fmt.Fprintf(out, "%14.3f µs %22s   %s\n", s.Nanoseconds/1000, allocations, s.What)
 		}
 	}
 	return out.Flush()

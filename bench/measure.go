@@ -52,6 +52,8 @@ type cost struct {
 	What        string  `json:"what"`
 	Nanoseconds float64 `json:"ns"`
 	Allocations float64 `json:"allocations"`
+	// Elsewhere means that other processes did the job, whose allocations are not counted.
+	Elsewhere bool `json:"other_processes,omitempty"`
 }
 
 func (c *cost) divide(jobs int) {
@@ -69,6 +71,8 @@ type result struct {
 }
 
 func (r result) ratio() float64 { return r.Numerator.Nanoseconds / r.Denominator.Nanoseconds }
+
+func (c contest) name() string { return c.key }
 
 func (c contest) measure(seed uint64, budget time.Duration) (result, error) {
 	// On one thread, the process's time is the job's and its garbage's, whatever else the machine does.
@@ -89,14 +93,19 @@ func (c contest) measure(seed uint64, budget time.Duration) (result, error) {
 		measured.Denominator.divide(r.denominator.count)
 		results = append(results, measured)
 	}
+	return c.target.judge(results), nil
+}
+
+// judge returns the round with the median ratio.
+func (t target) judge(results []result) result {
 	slices.SortFunc(results, func(a, b result) int { return cmp.Compare(a.ratio(), b.ratio()) })
 	median := results[len(results)/2]
 	median.Rounds, median.Quartiles = len(results), [2]float64{results[len(results)/4].ratio(), results[3*len(results)/4].ratio()}
-	if t := c.target; t != (target{}) {
+	if t != (target{}) {
 		median.Target = fmt.Sprintf("%s %v", t.relation, t.bound)
 		median.Met = new(t == atMost(t.bound) && median.ratio() <= t.bound || t == atLeast(t.bound) && median.ratio() >= t.bound)
 	}
-	return median, nil
+	return median
 }
 
 // race runs two sides in turns, always the one that is behind.

@@ -14,6 +14,8 @@ import (
 	"path/filepath"
 	"strings"
 	"syscall"
+
+	"example.com/awdog/bench/internal/host"
 )
 
 type options struct {
@@ -98,22 +100,11 @@ func (b *bench) build(ctx context.Context) error {
 		_, err := exec.LookPath(b.awdog)
 		return err
 	}
-	source, err := command(ctx, "", "go", "list", "-m", "-f", "{{.Dir}}", "example.com/awdog")
+	source, err := host.Run(ctx, "", "go", "list", "-m", "-f", "{{.Dir}}", "example.com/awdog")
 	if err != nil {
 		return fmt.Errorf("%w; run this in awdog's source, or give --awdog", err)
 	}
 	b.awdog = filepath.Join(b.dir, "awdog")
-	_, err = command(ctx, "", "go", "build", "-C", strings.TrimSpace(source), "-o", b.awdog, "./cmd/awdog")
+	_, err = host.Run(ctx, "", "go", "build", "-C", strings.TrimSpace(source), "-o", b.awdog, "./cmd/awdog")
 	return err
-}
-
-// command runs a program to its end, and returns what it printed.
-func command(ctx context.Context, stdin string, words ...string) (string, error) {
-	var stdout, stderr strings.Builder
-	c := exec.CommandContext(ctx, words[0], words[1:]...)
-	c.Stdin, c.Stdout, c.Stderr = strings.NewReader(stdin), &stdout, &stderr
-	if err := c.Run(); err != nil {
-		return "", fmt.Errorf("%s: %w: %s", strings.Join(words, " "), err, strings.TrimSpace(stderr.String()))
-	}
-	return stdout.String(), nil
 }

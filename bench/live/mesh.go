@@ -12,6 +12,8 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"example.com/awdog/bench/internal/host"
 )
 
 // Every mesh has a stream from a to d, between these addresses in their namespaces.
@@ -46,7 +48,7 @@ func (a *attempt) newMesh(l layout) (*mesh, error) {
 	if l.emulated {
 		words = append(words, "--bitrate", fmt.Sprint(channelBitrate, "bit/s"))
 	}
-	if _, err := command(a.ctx, linksFile(l.links), words...); err != nil {
+	if _, err := host.Run(a.ctx, linksFile(l.links), words...); err != nil {
 		return nil, err
 	}
 	for _, node := range m.names {
@@ -87,7 +89,7 @@ func (m *mesh) spawn(name string, args ...string) error {
 		return err
 	}
 	process := exec.CommandContext(m.ctx, "ip", slices.Concat([]string{"netns", "exec", m.namespace(name), m.awdog}, args)...)
-	process.Stderr, process.SysProcAttr = log, diesWithUs()
+	process.Stderr, process.SysProcAttr = log, host.DiesWithUs()
 	if err := errors.Join(process.Start(), log.Close()); err != nil {
 		return err
 	}
@@ -127,7 +129,7 @@ type status struct {
 }
 
 func (m *mesh) status(node string) (s status, err error) {
-	text, err := command(m.ctx, "", m.awdog, "status", m.file(node), "--json")
+	text, err := host.Run(m.ctx, "", m.awdog, "status", m.file(node), "--json")
 	if err != nil {
 		return s, err
 	}
@@ -160,7 +162,7 @@ func (m *mesh) sendFile(size int) (time.Duration, error) {
 		return 0, err
 	}
 	began := time.Now()
-	if _, err := command(m.ctx, "", m.awdog, "send", m.file("a"), m.path("file"), "--to", "d"); err != nil {
+	if _, err := host.Run(m.ctx, "", m.awdog, "send", m.file("a"), m.path("file"), "--to", "d"); err != nil {
 		return 0, errors.Join(m.ctx.Err(), err)
 	}
 	took := time.Since(began)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/awdog/bench/internal/host"
 	"example.com/awdog/internal/formats/topology"
 )
 
@@ -27,18 +28,18 @@ func (m *mesh) namespace(node string) string {
 
 // batch has ip or tc carry out some lines in a namespace.
 func (m *mesh) batch(program, node string, lines ...string) error {
-	_, err := command(m.ctx, strings.Join(lines, "\n")+"\n", program, "-n", m.namespace(node), "-batch", "-")
+	_, err := host.Run(m.ctx, strings.Join(lines, "\n")+"\n", program, "-n", m.namespace(node), "-batch", "-")
 	return err
 }
 
 func (m *mesh) addNamespace(node string) error {
 	// An interrupt must not leave a namespace that nothing deletes.
 	lasting := context.WithoutCancel(m.ctx)
-	if _, err := command(lasting, "", "ip", "netns", "add", m.namespace(node)); err != nil {
+	if _, err := host.Run(lasting, "", "ip", "netns", "add", m.namespace(node)); err != nil {
 		return err
 	}
 	m.cleanUp(func() error {
-		_, err := command(lasting, "", "ip", "netns", "delete", m.namespace(node))
+		_, err := host.Run(lasting, "", "ip", "netns", "delete", m.namespace(node))
 		return err
 	})
 	return m.batch("ip", node, "link set lo up")
@@ -91,7 +92,7 @@ func (m *mesh) relink(rows string) error {
 			}
 			rules += " accept\n"
 		}
-		if _, err := command(m.ctx, rules+"}\n}\n", "ip", "netns", "exec", m.namespace(node), "nft", "-f", "-"); err != nil {
+		if _, err := host.Run(m.ctx, rules+"}\n}\n", "ip", "netns", "exec", m.namespace(node), "nft", "-f", "-"); err != nil {
 			return err
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"example.com/awdog/bench/internal/host"
 )
 
 // stream is the programs at both ends of a mesh's stream. They share one clock.
@@ -29,7 +31,7 @@ type datagram struct{ sent, arrived time.Time }
 // newStream sends numbered datagrams of one size at a steady pace, until it is drained.
 func (m *mesh) newStream(size int, every time.Duration) (*stream, error) {
 	listen := func(node, address string) (conn *net.UDPConn, err error) {
-		err = inNamespace(m.namespace(node), func() (err error) {
+		err = host.InNamespace(m.namespace(node), func() (err error) {
 			if conn, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.MustParseAddrPort(address))); err == nil {
 				m.cleanUp(conn.Close)
 				// What piles up in an outage comes all at once.

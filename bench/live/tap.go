@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"example.com/awdog/bench/internal/host"
 	"example.com/awdog/internal/formats/capture"
 	"example.com/awdog/internal/formats/roster"
 	"example.com/awdog/internal/protocol/frame"
@@ -31,7 +32,7 @@ func (m *mesh) newTap() (*tap, error) {
 		return nil, err
 	}
 	var conn *net.UDPConn
-	err = inNamespace(m.namespace(hub), func() error {
+	err = host.InNamespace(m.namespace(hub), func() error {
 		bridge, err := net.InterfaceByName("ether")
 		if err != nil {
 			return err

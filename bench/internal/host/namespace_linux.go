@@ -1,16 +1,17 @@
-package main
+package host
 
 import (
 	"errors"
 	"os"
 	"runtime"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
 
-// inNamespace runs work on a thread in a network namespace. The sockets that it opens stay there.
-func inNamespace(name string, work func() error) error {
+// InNamespace runs work on a thread in a network namespace. The sockets that it opens stay there.
+func InNamespace(name string, work func() error) error {
 	namespace, err := os.Open("/run/netns/" + name)
 	if err != nil {
 		return err
@@ -36,5 +37,13 @@ func inNamespace(name string, work func() error) error {
 	return errors.Join(<-done, namespace.Close())
 }
 
-// diesWithUs keeps a node from outliving a benchmark that is killed.
-func diesWithUs() *syscall.SysProcAttr { return &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL} }
+// DiesWithUs keeps a node from outliving a benchmark that is killed.
+func DiesWithUs() *syscall.SysProcAttr { return &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL} }
+
+// CPUTime returns what all threads of a process have used.
+func CPUTime(pid int) (time.Duration, error) {
+	const scheduled = 2 // The clock's ID is made as by clock_getcpuclockid(3).
+	var used unix.Timespec
+	err := unix.ClockGettime(^int32(pid)<<3|scheduled, &used)
+	return time.Duration(used.Nano()), err
+}
