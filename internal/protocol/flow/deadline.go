@@ -24,11 +24,9 @@ const (
 
 // load returns by how much the other work of this lead stretches the forecast of a lane.
 func (l *lead) load(lane int) float64 {
-	flows, lanes := 0, 0
-	for _, f := range l.flow.table.flows {
-		if f.lead != nil && !f.lead.finished && len(f.source.shares) > 0 && f != l.flow {
-			flows++
-		}
+	flows, lanes := l.flow.table.loaded, 0
+	if l.flow.loads {
+		flows--
 	}
 	for other := range l.wanted {
 		if other != lane && !l.courses[other].cutOff {
@@ -36,6 +34,16 @@ func (l *lead) load(lane int) float64 {
 		}
 	}
 	return l.courses[lane].leniency * (1 + float64(flows) + lanesShare*float64(lanes))
+}
+
+// countLoad follows each change in whether this node leads the flow and has data under way in it.
+func (f *Flow) countLoad() {
+	if f.loads {
+		f.table.loaded--
+	}
+	if f.loads = f.lead != nil && !f.lead.finished && len(f.source.shares) > 0 && !f.place.dropped; f.loads {
+		f.table.loaded++
+	}
 }
 
 // deadline returns how long a lane may take to confirm a generation. It doubles with every other

@@ -69,9 +69,8 @@ func (t *Table) makeRoom(spec frame.Flow) bool {
 
 // dropNamesake makes room for a flow among those of its lead that have its tag.
 func (t *Table) dropNamesake(spec *frame.Flow) {
-	tag := spec.ID().Tag()
-	others := slices.DeleteFunc(slices.Clone(t.flows), func(f *Flow) bool {
-		return f.Spec().Lead() != spec.Lead() || f.Forwarder.ID.Tag() != tag || f.feeding()
+	others := slices.DeleteFunc(slices.Clone(t.byTag[spec.ID().Tag()]), func(f *Flow) bool {
+		return f.Spec().Lead() != spec.Lead() || f.feeding()
 	})
 	if len(others) >= maxNamesakes {
 		t.drop(slices.MinFunc(others, func(a, b *Flow) int { return cmp.Compare(a.movedAt, b.movedAt) }))
@@ -79,9 +78,7 @@ func (t *Table) dropNamesake(spec *frame.Flow) {
 }
 
 // HasTag reports whether some flow has a tag. An honest lead chooses one that is free, so it loses no flow to the limit.
-func (t *Table) HasTag(tag frame.Tag) bool {
-	return slices.ContainsFunc(t.flows, func(f *Flow) bool { return f.Forwarder.ID.Tag() == tag })
-}
+func (t *Table) HasTag(tag frame.Tag) bool { return len(t.byTag[tag]) > 0 }
 
 // feeding reports whether the node is a source of a flow that still runs. Such a flow is never evicted.
 func (f *Flow) feeding() bool { return f.source != nil && !f.Forwarder.Over() }
@@ -94,7 +91,14 @@ func (f *Flow) staler(other *Flow) bool {
 }
 
 func (t *Table) drop(dropped *Flow) {
-	t.flows = slices.DeleteFunc(t.flows, func(f *Flow) bool { return f == dropped })
+	isIt, tag := func(f *Flow) bool { return f == dropped }, dropped.Forwarder.ID.Tag()
+	t.flows = slices.DeleteFunc(t.flows, isIt)
+	if t.byTag[tag] = slices.DeleteFunc(t.byTag[tag], isIt); len(t.byTag[tag]) == 0 {
+		delete(t.byTag, tag)
+	}
+	t.byLead[dropped.Spec().Lead()] = slices.DeleteFunc(t.byLead[dropped.Spec().Lead()], isIt)
+	t.turns.leave(dropped)
+	dropped.countLoad()
 	if dropped.sink != nil {
 		dropped.sink.lose()
 	}

@@ -25,6 +25,9 @@ type Flow struct {
 
 	node  *local.Node
 	table *Table
+	place place
+	// loads means that the table counts the flow among those with data under way.
+	loads bool
 
 	joinedAt time.Duration
 	movedAt  time.Duration   // of the last plan or confirmation

@@ -168,6 +168,10 @@ func (l *lead) fallBack(mode frame.Mode) {
 
 func (l *lead) finish() {
 	l.finished = true
+	l.flow.countLoad()
+	if ended := l.flow.table.Ended; ended != nil {
+		ended()
+	}
 	if len(l.forwarder.Members) > 0 && !l.flow.carriesPackets() {
 		l.node.Emit(event.Finished{Flow: l.forwarder.ID})
 	}
@@ -178,6 +182,7 @@ func (l *lead) replan(cause event.Cause) {
 	if l.finished {
 		return
 	}
+	l.flow.rouse()
 	if cause == event.Conviction || cause == event.Dispute {
 		l.failures = 0
 	}

@@ -92,8 +92,9 @@ func (f *Flow) Confirm() {
 // acknowledgeBeside sends the acknowledgements that would soon be due to the same lead. The lead is
 // waiting for this flow's, so the way to it is clear now. Later they would meet its next burst.
 func (t *Table) acknowledgeBeside(prompt *Flow) {
-	for _, f := range t.flows {
-		if s := f.sink; s != nil && f != prompt && s.ackAt < t.node.Now+ackDelay*3/4 && f.Spec().Lead() == prompt.Spec().Lead() {
+	for _, f := range t.byLead[prompt.Spec().Lead()] {
+		if s := f.sink; s != nil && f != prompt && s.ackAt < t.node.Now+ackDelay*3/4 {
+			f.rouse()
 			s.acknowledge()
 		}
 	}

@@ -78,6 +78,8 @@ func (f *Flow) Offer(data []byte, last bool) {
 	data = s.encrypt(data, last)
 	s.shares, s.closed = append(s.shares, share{data: data, lone: s.goesAlone(len(data)), offeredAt: f.node.Now}), last
 	s.kept += len(data)
+	f.rouse()
+	f.countLoad()
 	s.full = f.Room() == 0
 	s.release()
 }
@@ -185,6 +187,7 @@ func (s *source) dropConfirmed() {
 		s.shares[0] = share{}
 		s.first, s.shares = s.first+1, s.shares[1:]
 	}
+	s.flow.countLoad()
 }
 
 // hasWindow reports whether a lane can take a generation. A receiver's first

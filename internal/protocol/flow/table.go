@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -29,10 +28,16 @@ type Table struct {
 	TakesPackets bool
 	// Hunt is told of each frame that a source's fingerprints show to be polluted.
 	Hunt func(g *forward.Generation, header *frame.Header)
+	// Ended, if set, is told when a flow that this node leads has ended.
+	Ended func()
 
 	node      *local.Node
 	store     forward.Store
-	flows     []*Flow // the one that sent last comes last
+	flows     []*Flow // the oldest comes first
+	byTag     map[frame.Tag][]*Flow
+	byLead    map[frame.NodeID][]*Flow
+	turns     turns
+	loaded    int // flows that this node leads, and that have data under way
 	early     []earlyNotice
 	histories map[frame.NodeID]*history
 	statuses  int // sent since data last had its turn
@@ -46,16 +51,20 @@ type earlyNotice struct {
 
 // NewTable returns a table with no flows.
 func NewTable(node *local.Node) *Table {
-	return &Table{node: node, histories: map[frame.NodeID]*history{}}
+	return &Table{
+		node: node, byTag: map[frame.Tag][]*Flow{}, byLead: map[frame.NodeID][]*Flow{},
+		turns: turns{lastFor: map[frame.NodeID]uint64{}}, histories: map[frame.NodeID]*history{},
+	}
 }
 
 // All returns the flows. The table owns the slice.
 func (t *Table) All() []*Flow { return t.flows }
 
-// Find returns a flow, or nil.
+// Find returns a flow, or nil. It rouses the flow, since the caller may give it work.
 func (t *Table) Find(id frame.FlowID) *Flow {
-	for _, f := range t.flows {
+	for _, f := range t.byTag[id.Tag()] {
 		if f.Forwarder.ID == id {
+			f.rouse()
 			return f
 		}
 	}
@@ -65,8 +74,9 @@ func (t *Table) Find(id frame.FlowID) *Flow {
 // Accept returns a data frame as an arrival, unless no flow has a use for it.
 // A lean frame names its flow so briefly that several may have to try it.
 func (t *Table) Accept(heard *frame.Heard) (forward.Arrival, bool) {
-	for _, f := range t.flows {
+	for _, f := range t.byTag[heard.Tag()] {
 		if arrival, accepted := f.Forwarder.Accept(heard); accepted {
+			f.rouse()
 			return arrival, true
 		}
 	}
@@ -106,7 +116,10 @@ func (t *Table) add(spec frame.Flow) *Flow {
 		return nil
 	}
 	f := newFlow(t, spec)
-	t.flows = append(t.flows, f)
+	tag := f.Forwarder.ID.Tag()
+	t.flows, t.byTag[tag] = append(t.flows, f), append(t.byTag[tag], f)
+	t.byLead[spec.Lead()] = append(t.byLead[spec.Lead()], f)
+	t.turns.join(f)
 	t.node.Emit(event.Joined{Flow: spec})
 	return f
 }
@@ -191,9 +204,11 @@ func (t *Table) Reclaim() { t.store.Reclaim() }
 
 // Tend does the work of the flows whose time has come, other than sending.
 func (t *Table) Tend() {
-	for _, f := range t.flows {
+	t.turns.ring(t.node.Now)
+	for _, f := range t.turns.inOrder() {
 		f.tend()
 	}
+	t.turns.rest(t.node.Now)
 }
 
 // Transmit returns the next status, or else the next frame of the flow whose turn it is, or nil.
@@ -203,10 +218,10 @@ func (t *Table) Transmit() ([]byte, frame.Class) {
 			return wire, class
 		}
 	}
-	for i, f := range t.flows {
+	for _, f := range t.turns.inOrder() {
 		if status := f.Forwarder.DueStatus(); status != nil {
 			t.statuses++
-			t.sendBack(i)
+			t.turns.end(f)
 			return t.node.Encode(status), frame.ControlFrame
 		}
 	}
@@ -215,9 +230,9 @@ func (t *Table) Transmit() ([]byte, frame.Class) {
 
 func (t *Table) nextData() ([]byte, frame.Class) {
 	t.statuses = 0
-	for i, f := range t.flows {
+	for _, f := range t.turns.inOrder() {
 		if wire, class := f.Forwarder.Transmit(); wire != nil {
-			t.sendBack(i)
+			t.turns.end(f)
 			return wire, class
 		}
 	}
@@ -226,26 +241,9 @@ func (t *Table) nextData() ([]byte, frame.Class) {
 
 // Wake returns the time from which Tend or Transmit has work.
 func (t *Table) Wake() time.Duration {
-	wake := local.Never
-	for _, f := range t.flows {
+	wake := t.turns.nextAlarm()
+	for _, f := range t.turns.inOrder() {
 		wake = min(wake, f.wake(), f.Forwarder.Wake())
 	}
 	return wake
-}
-
-// sendBack ends the turn of a flow, and of its lead: all of that lead's flows move to the back,
-// this one last. So a lead gets the same share of the air however many flows it opens.
-func (t *Table) sendBack(at int) {
-	sent := t.flows[at]
-	t.flows = append(slices.Delete(t.flows, at, at+1), sent)
-	slices.SortStableFunc(t.flows, func(a, b *Flow) int {
-		return cmp.Compare(sameLead(a, sent), sameLead(b, sent))
-	})
-}
-
-func sameLead(a, b *Flow) int {
-	if a.Spec().Lead() == b.Spec().Lead() {
-		return 1
-	}
-	return 0
 }

@@ -60,6 +60,14 @@ func (h *Heard) Data() (data *Data, exact bool) {
 	return data, exact
 }
 
+// Tag returns that of a data frame's flow, which is known before [Heard.Expand].
+func (h *Heard) Tag() Tag {
+	if h.format.lean {
+		return h.abridged.tag
+	}
+	return h.Header.Flow.Tag()
+}
+
 // Transmitter returns the node that put the frame on the air, if the frame is to be believed.
 func (h *Heard) Transmitter() NodeID {
 	if h.Class == ControlFrame {

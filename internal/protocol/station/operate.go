@@ -4,6 +4,7 @@ import (
 	"iter"
 	"time"
 
+	"example.com/awdog/internal/protocol/flow"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
 	"example.com/awdog/internal/protocol/trust"
@@ -56,12 +57,19 @@ type Summary struct {
 // Flows returns the flows that the node knows of.
 func (s *Station) Flows() []Summary {
 	var summaries []Summary
+	feeders := map[*flow.Flow]*Outgoing{}
+	for _, o := range s.outgoing {
+		feeders[o.flow] = o
+	}
+	for st := range s.conduits.streams {
+		if st.resting() {
+			feeders[st.out.flow] = st.out
+		}
+	}
 	for _, f := range s.flows.All() {
 		summary := Summary{Plan: f.Forwarder.Plan, Confirmed: f.Forwarder.Base(), Over: f.Forwarder.Over()}
-		for _, o := range s.outgoing {
-			if o.flow == f && !o.ended() {
-				summary.Outgoing = o
-			}
+		if o := feeders[f]; o != nil && !o.ended() {
+			summary.Outgoing = o
 		}
 		summaries = append(summaries, summary)
 	}

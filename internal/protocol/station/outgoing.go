@@ -34,6 +34,7 @@ type Outgoing struct {
 
 	delay   time.Duration // for which the oldest byte of the backlog may wait for more
 	maxAge  time.Duration // within which the data should arrive, or 0
+	resting bool          // with its stream
 	packets bool          // the data is IP packets
 	backlog []byte
 	closed  bool          // the backlog is the end of the data

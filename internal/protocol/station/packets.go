@@ -52,6 +52,9 @@ type conduits struct {
 	byKey   map[conduitKey]*conduit
 	all     []*conduit // in a fixed order, so that runs repeat
 	backlog int        // bytes
+	// If some streams are resting, none of them has work before restEnd.
+	resting bool
+	restEnd time.Duration
 	// distances has those that were asked for since the links last changed.
 	distances map[frame.NodeID]float64
 }
@@ -89,9 +92,12 @@ func (s *Station) SendPacket(now time.Duration, packet ip.Packet, to ...frame.No
 
 // SendsPackets reports whether some of this node's packets wait, or are not confirmed yet.
 func (s *Station) SendsPackets() bool {
-	return slices.ContainsFunc(s.streams, func(st *Stream) bool {
-		return st.packets != nil && (!st.waiting.Empty() || st.unconfirmedSince() != Never)
-	})
+	for st := range s.conduits.streams {
+		if !st.waiting.Empty() || st.unconfirmedSince() != Never {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *Station) conduitTo(receivers []frame.NodeID) *conduit {
@@ -184,9 +190,7 @@ type packetState struct {
 
 func (st *Stream) pushPacket(connection backlog.Connection, packet ip.Packet) {
 	s, p := st.station, st.packets
-	if !p.listed {
-		s.streams, p.listed = append(s.streams, st), true
-	}
+	st.list()
 	st.usedAt = s.node.Now
 	// A generation's packets arrive together, and so do their acknowledgements. The last says it all.
 	if newest := st.waiting.Newest(connection); len(newest) == len(packet.Bytes) && packet.IsBareAck() {

@@ -144,6 +144,7 @@ func New(config Config) (*Station, error) {
 	})
 	s.watch.Checked = config.Checked
 	node.StartOf = s.startOf
+	s.flows.Ended = func() { s.conduits.restEnd = 0 }
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }

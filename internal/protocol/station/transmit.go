@@ -51,6 +51,10 @@ func (s *Station) advance(now time.Duration) {
 
 // tend does the work whose time has come, other than sending.
 func (s *Station) tend() {
+	// Rousing ahead of time keeps these walks a second apart.
+	if s.node.Now >= min(s.upkeepAt, s.conduits.wake()) {
+		s.rouseConduits(s.node.Now + upkeepTime)
+	}
 	if s.node.Now >= s.upkeepAt {
 		s.upkeepAt = s.node.Now + upkeepTime
 		s.flows.Expire(max(minExpiry, 5*s.config.Grace))
@@ -64,6 +68,7 @@ func (s *Station) tend() {
 		stream.tend()
 	}
 	s.tendOutgoing()
+	s.streams = slices.DeleteFunc(s.streams, (*Stream).rest)
 	s.watch.ExpireChallenges()
 	s.flows.Tend()
 }
@@ -109,7 +114,7 @@ func (s *Station) Busy() bool { return s.workWake() != Never }
 func (s *Station) Spreading() bool { return min(s.watch.GossipWake(), s.node.Courier.Wake()) != Never }
 
 func (s *Station) workWake() time.Duration {
-	wake := min(s.node.Courier.Wake(), s.watch.ChallengeWake(), s.flows.Wake())
+	wake := min(s.node.Courier.Wake(), s.watch.ChallengeWake(), s.flows.Wake(), s.conduits.wake())
 	for _, o := range s.outgoing {
 		wake = min(wake, o.wake())
 	}
@@ -121,6 +126,7 @@ func (s *Station) workWake() time.Duration {
 
 // Leave cancels all that the node is sending. The next calls of Transmit tell the receivers.
 func (s *Station) Leave(now time.Duration) {
+	s.rouseConduits(Never)
 	for _, o := range s.outgoing {
 		o.Cancel(now)
 	}
