@@ -21,6 +21,9 @@ import (
 // DefaultGroup is where nodes meet on an interface, unless they are given another address.
 const DefaultGroup = "239.255.97.119:6177"
 
+// maxDatagram lets a frame that is too long show.
+const maxDatagram = 2 * frame.Size
+
 // UDP sends each frame to a multicast group or a broadcast address, one hop far, or to one neighbour.
 type UDP struct {
 	device *net.Interface
@@ -29,22 +32,33 @@ type UDP struct {
 	in, out *net.UDPConn
 	// Datagrams for a neighbour that has gone can fill a socket, and must not hold up the broadcasts.
 	unicast  *net.UDPConn
-	read     func(buffer []byte) (n, device int, from net.Addr, err error)
+	read     func() (datagram, error)
 	write    func(datagram []byte) (int, error)
 	writeTo  func(datagram []byte, to *net.UDPAddr) (int, error)
 	own      []netip.Addr
+	port     int // of out
 	incoming []byte
 	outgoing []byte
 }
 
+// datagram is one that has arrived. Its bytes last until the next read.
+type datagram struct {
+	bytes  []byte
+	device int
+	from   netip.AddrPort
+}
+
 // openUDP joins the group, or listens for broadcasts, on an interface.
 func openUDP(state device.State, group netip.AddrPort) (u *UDP, err error) {
-	u = &UDP{device: &state.Interface, own: state.Addresses, group: net.UDPAddrFromAddrPort(group), incoming: make([]byte, 2*frame.Size)}
-	u.outgoing = append(make([]byte, 0, 2*frame.Size), capture.UDPMagic...)
+	u = &UDP{device: &state.Interface, own: state.Addresses, group: net.UDPAddrFromAddrPort(group), incoming: make([]byte, maxDatagram)}
+	u.outgoing = append(make([]byte, 0, maxDatagram), capture.UDPMagic...)
 	if group.Addr().Is4() {
 		err = u.open4()
 	} else {
 		err = u.open6()
+	}
+	if err == nil {
+		err = u.speedUp()
 	}
 	if err != nil {
 		_ = u.Close()
@@ -62,6 +76,7 @@ func (u *UDP) listen(network string, multicast net.IP) (err error) {
 	if u.out, err = net.ListenUDP(network, nil); err != nil {
 		return err
 	}
+	u.port = u.out.LocalAddr().(*net.UDPAddr).Port
 	u.unicast, err = net.ListenUDP(network, nil)
 	return err
 }
@@ -72,12 +87,12 @@ func (u *UDP) open4() error {
 	}
 	in, out := ipv4.NewPacketConn(u.in), ipv4.NewPacketConn(u.out)
 	_ = in.SetControlMessage(ipv4.FlagInterface, true) // Windows cannot tell the interface
-	u.read = func(buffer []byte) (int, int, net.Addr, error) {
-		n, arrival, from, err := in.ReadFrom(buffer)
+	u.read = func() (datagram, error) {
+		n, arrival, from, err := in.ReadFrom(u.incoming)
 		if arrival == nil {
-			return n, u.device.Index, from, err
+			return u.arrived(n, u.device.Index, from), err
 		}
-		return n, arrival.IfIndex, from, err
+		return u.arrived(n, arrival.IfIndex, from), err
 	}
 	via := &ipv4.ControlMessage{IfIndex: u.device.Index}
 	u.write = func(datagram []byte) (int, error) { return out.WriteTo(datagram, via, u.group) }
@@ -95,18 +110,23 @@ func (u *UDP) open6() error {
 	}
 	in, out := ipv6.NewPacketConn(u.in), ipv6.NewPacketConn(u.out)
 	_ = in.SetControlMessage(ipv6.FlagInterface, true) // Windows cannot tell the interface
-	u.read = func(buffer []byte) (int, int, net.Addr, error) {
-		n, arrival, from, err := in.ReadFrom(buffer)
+	u.read = func() (datagram, error) {
+		n, arrival, from, err := in.ReadFrom(u.incoming)
 		if arrival == nil {
-			return n, u.device.Index, from, err
+			return u.arrived(n, u.device.Index, from), err
 		}
-		return n, arrival.IfIndex, from, err
+		return u.arrived(n, arrival.IfIndex, from), err
 	}
 	u.group.Zone = u.device.Name
 	u.write = func(datagram []byte) (int, error) { return u.out.WriteToUDP(datagram, u.group) }
 	unicast, via := ipv6.NewPacketConn(u.unicast), &ipv6.ControlMessage{IfIndex: u.device.Index}
 	u.writeTo = func(datagram []byte, to *net.UDPAddr) (int, error) { return unicast.WriteTo(datagram, via, to) }
 	return errors.Join(in.JoinGroup(u.device, u.group), out.SetMulticastInterface(u.device), out.SetMulticastHopLimit(1), unicast.SetHopLimit(1))
+}
+
+func (u *UDP) arrived(size, device int, from net.Addr) datagram {
+	sender, _ := from.(*net.UDPAddr)
+	return datagram{u.incoming[:max(size, 0)], device, sender.AddrPort()}
 }
 
 // SendBy implements [Conn]. A unicast that cannot leave is [syscall.ENOBUFS], since the link itself may be sound.
@@ -127,19 +147,18 @@ func (u *UDP) SendBy(by Steering, frame []byte) error {
 // ReceiveFrom implements [Conn].
 func (u *UDP) ReceiveFrom(buffer []byte) (int, Origin, error) {
 	for {
-		n, device, from, err := u.read(u.incoming)
+		d, err := u.read()
 		if err != nil {
 			return 0, Origin{}, err
 		}
-		sender, _ := from.(*net.UDPAddr)
-		if frame, ours := bytes.CutPrefix(u.incoming[:n], []byte(capture.UDPMagic)); ours && device == u.device.Index && !u.isSelf(sender.AddrPort()) {
-			return copy(buffer, frame), Origin{Address: sender.AddrPort().Addr().Unmap()}, nil
+		if frame, ours := bytes.CutPrefix(d.bytes, []byte(capture.UDPMagic)); ours && d.device == u.device.Index && !u.isSelf(d.from) {
+			return copy(buffer, frame), Origin{Address: d.from.Addr().Unmap()}, nil
 		}
 	}
 }
 
 func (u *UDP) isSelf(sender netip.AddrPort) bool {
-	return int(sender.Port()) == u.out.LocalAddr().(*net.UDPAddr).Port && slices.Contains(u.own, sender.Addr().Unmap().WithZone(""))
+	return int(sender.Port()) == u.port && slices.Contains(u.own, sender.Addr().Unmap().WithZone(""))
 }
 
 // Close ends a waiting Receive.

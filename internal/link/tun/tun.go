@@ -23,7 +23,15 @@ type Interface struct {
 	*os.File
 	index    int
 	settings Settings // that are in force
+
+	read, write func(packet []byte) (int, error)
 }
+
+// Read waits for a packet. Only one goroutine may call it at a time.
+func (i *Interface) Read(buffer []byte) (int, error) { return i.read(buffer) }
+
+// Write hands a packet to the host. Only one goroutine may call it at a time.
+func (i *Interface) Write(packet []byte) (int, error) { return i.write(packet) }
 
 // CheckName refuses what Linux would refuse, or would take for a pattern.
 func CheckName(name string) error {

@@ -29,7 +29,7 @@ func Open(name string, mtu int) (*Interface, error) {
 	made, err := net.InterfaceByName(name)
 	if err == nil {
 		i.index = made.Index
-		err = i.bringUp(mtu)
+		err = errors.Join(i.openPassages(), i.bringUp(mtu))
 	}
 	if err != nil {
 		return nil, errors.Join(err, i.Close())

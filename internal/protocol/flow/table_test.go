@@ -31,12 +31,15 @@ func TestAFlowWithTheIDOfAnotherDoesNotTouchIt(t *testing.T) {
 	table, first := relayTable(t)
 	second := &frame.Plan{Flow: frame.Flow{Sources: []frame.NodeID{0}, Receivers: []frame.NodeID{2, 3}}, Epoch: 2, Lanes: []frame.Tree{lane, lane}}
 	forwarder := table.All()[0].Forwarder
-	forwarder.ID = second.Flow.ID()
+	rename := func(id frame.FlowID) {
+		forwarder.ID, table.byTag = id, map[frame.Tag][]*Flow{id.Tag(): {table.All()[0]}}
+	}
+	rename(second.Flow.ID())
 	if table.TakeNotice(0, second); forwarder.Plan != first {
 		t.Error("the second plan was adopted")
 	}
 	own := frame.Flow{Sources: []frame.NodeID{0, 1}, Receivers: []frame.NodeID{2}}
-	forwarder.ID = own.ID()
+	rename(own.ID())
 	if _, err := table.Open(own); err == nil {
 		t.Error("the node became a source of the first flow")
 	}
