@@ -7,7 +7,7 @@ import (
 )
 
 var frameContests = []contest{
-	{"check_vs_sha256", atMost(5), checkRound},
+	{"check_vs_sha256", atMost(2.5), checkRound},
 	{"trellis_vs_fast", atLeast(100), trellisRound},
 	{"pedersen_vs_fingerprint", atLeast(200), pedersenRound},
 	{"relay_vs_ed25519", atMost(1.3), relayRound(lastRelay, signature.Verify)},

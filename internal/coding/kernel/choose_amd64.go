@@ -114,3 +114,9 @@ func multiply(p *product, ratios *Ratios, symbols []byte) {
 		multiplyPlain(p, ratios, symbols)
 	}
 }
+
+func prefetch(row []byte) {
+	if len(row) > 0 {
+		prefetchSSE(row)
+	}
+}

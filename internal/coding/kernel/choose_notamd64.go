@@ -11,3 +11,5 @@ func multiply(p *product, ratios *Ratios, symbols []byte) { multiplyPlain(p, rat
 func correlate(x, stream []byte) [Lags]byte               { return correlateByWindows(x, stream) }
 func gather(p *Places, word, frame []byte)                { gatherPlain(p, word, frame) }
 func scatter(p *Places, frame, word []byte)               { scatterPlain(p, frame, word) }
+
+func prefetch([]byte) {}

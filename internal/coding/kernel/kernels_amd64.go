@@ -5,6 +5,9 @@
 package kernel
 
 //go:noescape
+func prefetchSSE(row []byte)
+
+//go:noescape
 func addRowsAVX2(nibbles *[256][32]byte, dst []byte, coefficients []byte, matrix *byte, stride int)
 
 //go:noescape

@@ -4,6 +4,19 @@
 
 #include "textflag.h"
 
+// func prefetchSSE(row []byte)
+// Requires: MMX+
+TEXT ·prefetchSSE(SB), NOSPLIT, $0-24
+	MOVQ row_base+0(FP), AX
+	MOVQ row_len+8(FP), CX
+
+line:
+	PREFETCHT0 (AX)
+	ADDQ       $0x40, AX
+	SUBQ       $0x40, CX
+	JG         line
+	RET
+
 // func addRowsAVX2(nibbles *[256][32]byte, dst []byte, coefficients []byte, matrix *byte, stride int)
 // Requires: AVX, AVX2
 TEXT ·addRowsAVX2(SB), NOSPLIT, $0-72

@@ -31,6 +31,16 @@ func blurPlain(dst, src *Law, odds float64) {
 	}
 }
 
+// Permute sets dst[z] to src[c·z]. dst must not be src.
+func Permute(dst, src *Law, c byte) {
+	times := Times(c)
+	for z := 0; z < len(dst); z += 8 {
+		d, from := (*[8]float64)(dst[z:z+8]), (*[8]byte)(times[z:z+8])
+		d[0], d[1], d[2], d[3] = src[from[0]], src[from[1]], src[from[2]], src[from[3]]
+		d[4], d[5], d[6], d[7] = src[from[4]], src[from[5]], src[from[6]], src[from[7]]
+	}
+}
+
 // Divide sets dst[z][lane] to over[lane][z] ÷ under[z].
 func Divide(dst *Ratios, over *[Lanes]Law, under *Law) { divide(dst, over, under) }
 

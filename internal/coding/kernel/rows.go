@@ -12,6 +12,9 @@ func Padded(n int) int {
 	return (n + Block - 1) &^ (Block - 1)
 }
 
+// Prefetch starts to bring a row into the cache, where the processor can be told to.
+func Prefetch(row []byte) { prefetch(row) }
+
 // AddRows adds Σ coefficients[i]·rowᵢ to dst, where rowᵢ is the len(dst) bytes from
 // matrix[i·stride]. dst may be the only row, and must not overlap anything otherwise.
 func AddRows(dst, coefficients, matrix []byte, stride int) {

@@ -50,16 +50,19 @@ func (e *Evidence) AddByteFrame(links []ByteLink, limit float64) bool {
 
 func (t *byteTables) logRatios(links []ByteLink) [len(flipRates)]float64 {
 	length := len(links[0].Symbols)
-	t.residuals = slices.Grow(t.residuals[:0], length)[:length]
-	clear(t.residuals)
-	for _, link := range links {
-		gf.AddScaled(t.residuals, link.Coefficient, link.Symbols)
-	}
 	t.fillHonest(links)
 	for r, rate := range flipRates {
 		kernel.Blur(&t.flipped[r], &t.honest, odds(rate))
 	}
 	kernel.Divide(&t.ratios, &t.flipped, &t.honest)
+	relay := len(links) - 1
+	t.residuals = append(t.residuals[:0], links[relay].Symbols...)
+	if c := links[relay].Coefficient; c != 1 {
+		gf.Scale(t.residuals, c)
+	}
+	for _, link := range links[:relay] {
+		gf.AddScaled(t.residuals, link.Coefficient, link.Symbols)
+	}
 	logs := kernel.LogProduct(&t.ratios, t.residuals)
 	for r := range logs {
 		logs[r] += float64(float64(length) * logNoFlip[r]) // the factor that Blur leaves out
@@ -72,15 +75,15 @@ func (t *byteTables) logRatios(links []ByteLink) [len(flipRates)]float64 {
 func (t *byteTables) fillHonest(links []ByteLink) {
 	var latest byte
 	for _, link := range links {
+		// The symbols are needed only after the tables, and come from memory meanwhile.
+		kernel.Prefetch(link.Symbols)
 		switch {
 		case link.BER == 0:
 			continue
 		case latest == 0:
 			t.spare = kernel.Law{0: 1}
 		default:
-			for w, before := range kernel.Times(gf.Mul(link.Coefficient, gf.Inv(latest))) {
-				t.spare[w] = t.honest[before]
-			}
+			kernel.Permute(&t.spare, &t.honest, gf.Mul(link.Coefficient, gf.Inv(latest)))
 		}
 		kernel.Blur(&t.honest, &t.spare, odds(link.BER))
 		latest = link.Coefficient

@@ -11,6 +11,7 @@ import (
 
 func main() {
 	ConstraintExpr("!purego")
+	prefetchSSE()
 	addRowsAVX2()
 	addRowsGFNI()
 	addToRowsAVX2()

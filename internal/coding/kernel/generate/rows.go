@@ -130,3 +130,15 @@ func addToRowsAVX2() {
 	})
 	finish()
 }
+
+func prefetchSSE() {
+	const line = 64
+	function("prefetchSSE", "func(row []byte)")
+	row, length := slice("row")
+	Label("line")
+	PREFETCHT0(at(row, 0))
+	ADDQ(U8(line), row)
+	SUBQ(U8(line), length)
+	JG(LabelRef("line"))
+	RET()
+}
