@@ -132,7 +132,8 @@ func (u *UDP) arrived(size, device int, from net.Addr) datagram {
 // SendBy implements [Conn]. A unicast that cannot leave is [syscall.ENOBUFS], since the link itself may be sound.
 func (u *UDP) SendBy(by Steering, frame []byte) error {
 	const patience = 20 * time.Millisecond
-	datagram := append(u.outgoing, frame...)
+	u.outgoing = append(u.outgoing[:len(capture.UDPMagic)], frame...)
+	datagram := u.outgoing
 	if !by.To.IsValid() {
 		_, err := u.write(datagram)
 		return err
