@@ -24,5 +24,12 @@ func scaleContests(f flow) []contest {
 		{"sim_vs_tabled_signatures", target{}, f.signaturesRound("our tables", signature.Verify)},
 		{"sim_tenfold_file", atMost(11), f.tenfoldRound},
 		{"sim_tenfold_mesh", atMost(1.1), meshRound},
+		{"gateway_tenfold_flows", atMost(1.1), gatewayRound(manyPeers, gatewayData)},
+		{"gateway_tenfold_traffic", atMost(1.1), gatewayRound(fewPeers, 10*gatewayData)},
 	}
+}
+
+var memoryRows = []row{
+	memoryRow{"memory_tenfold_flows", manyPeers, gatewayData},
+	memoryRow{"memory_tenfold_traffic", fewPeers, 10 * gatewayData},
 }

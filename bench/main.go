@@ -44,7 +44,7 @@ type options struct {
 func main() {
 	var o options
 	flag.BoolVar(&o.json, "json", false, "print JSON")
-	flag.BoolVar(&o.scale, "scale", false, "measure how sim scales, instead of the costs of one frame")
+	flag.BoolVar(&o.scale, "scale", false, "measure how sim and a gateway scale, instead of the costs of one frame")
 	flag.StringVar(&o.flow.topology, "topology", "", "`file` with the mesh for --scale, instead of a random one")
 	flag.StringVar(&o.flow.from, "from", "", "the source `node` in that mesh")
 	flag.StringVar(&o.flow.to, "to", "", "the receiving `node` in that mesh")
@@ -125,7 +125,7 @@ func choose(o options) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	costs, scale := append(rows(frameContests), tunnelRow{}), rows(scaleContests(f))
+	costs, scale := append(rows(frameContests), tunnelRow{}), append(rows(scaleContests(f)), memoryRows...)
 	if o.only == "" && o.scale {
 		return scale, nil
 	}
@@ -156,6 +156,10 @@ func (r report) print(chosen []row) error {
 		}
 		fmt.Fprintln(out)
 		for _, s := range []cost{t.Numerator, t.Denominator} {
+			if s.Bytes > 0 {
+				fmt.Fprintf(out, "%14.0f bytes %19s   %s\n", s.Bytes, "", s.What)
+				continue
+			}
 			allocations := ""
 			if !s.Elsewhere {
 				allocations = fmt.Sprintf("%.1f allocations", s.Allocations)

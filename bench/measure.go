@@ -52,6 +52,7 @@ type cost struct {
 	What        string  `json:"what"`
 	Nanoseconds float64 `json:"ns"`
 	Allocations float64 `json:"allocations"`
+	Bytes       float64 `json:"bytes,omitempty"` // in a ratio of memory, which has no times
 	// Elsewhere means that other processes did the job, whose allocations are not counted.
 	Elsewhere bool `json:"other_processes,omitempty"`
 }
@@ -70,7 +71,12 @@ type result struct {
 	Met         *bool      `json:"met,omitempty"`
 }
 
-func (r result) ratio() float64 { return r.Numerator.Nanoseconds / r.Denominator.Nanoseconds }
+func (r result) ratio() float64 {
+	if r.Denominator.Bytes > 0 {
+		return r.Numerator.Bytes / r.Denominator.Bytes
+	}
+	return r.Numerator.Nanoseconds / r.Denominator.Nanoseconds
+}
 
 func (c contest) name() string { return c.key }
 
