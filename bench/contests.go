@@ -7,7 +7,7 @@ import (
 )
 
 var frameContests = []contest{
-	{"check_vs_sha256", atMost(5), checkRound},
+	{"check_vs_sha256", atMost(2.5), checkRound},
 	{"trellis_vs_fast", atLeast(100), trellisRound},
 	{"pedersen_vs_fingerprint", atLeast(200), pedersenRound},
 	{"relay_vs_ed25519", atMost(1.3), relayRound(lastRelay, signature.Verify, firstVersion)},
@@ -26,5 +26,12 @@ func scaleContests(f flow) []contest {
 		{"sim_vs_tabled_signatures", target{}, f.signaturesRound("our tables", signature.Verify)},
 		{"sim_tenfold_file", atMost(11), f.tenfoldRound},
 		{"sim_tenfold_mesh", atMost(1.1), meshRound},
+		{"gateway_tenfold_flows", atMost(1.1), gatewayRound(manyPeers, gatewayData)},
+		{"gateway_tenfold_traffic", atMost(1.1), gatewayRound(fewPeers, 10*gatewayData)},
 	}
+}
+
+var memoryRows = []row{
+	memoryRow{"memory_tenfold_flows", manyPeers, gatewayData},
+	memoryRow{"memory_tenfold_traffic", fewPeers, 10 * gatewayData},
 }

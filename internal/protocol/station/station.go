@@ -149,6 +149,7 @@ func New(config Config) (*Station, error) {
 		Deaf: node.UntilHeard, Passing: s.letPass, Jitter: s.jitter, Audience: &node.Audience,
 	})
 	s.watch.Checked = config.Checked
+	s.flows.Ended = func() { s.conduits.restEnd = 0 }
 	s.flows.Grace, s.flows.Recall, s.flows.Hunt = config.Grace, config.Recall, s.watch.Hunt
 	return s, nil
 }
