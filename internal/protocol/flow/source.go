@@ -157,11 +157,11 @@ func (s *source) advanced(lane int, generations uint32) {
 // release drops the confirmed shares, and starts the generations that the windows allow.
 func (s *source) release() {
 	f, plan := s.forwarder, s.forwarder.Plan
+	s.holdEnd = local.Never
 	if len(f.Roles) == 0 {
 		return
 	}
 	s.dropConfirmed()
-	s.holdEnd = local.Never
 	for lane := range s.lanes {
 		s.windows[lane].next = max(s.windows[lane].next, s.confirmed(lane), s.first)
 	}

@@ -13,9 +13,12 @@ import (
 // This file is whose turn it is. A gateway has hundreds of flows, and few of them have work at any time.
 // The others rest, and cost nothing for each frame. Whatever may give a flow work has to rouse it.
 
-// manyAwake is the number of flows beyond which a lead rests while it waits for an answer. Its deadline
-// moves with the node's other work, and a resting lead misses it if it moves closer.
-const manyAwake = 16
+// A lead's deadline comes closer as the node's other flows are confirmed. So a lead that waits for
+// an answer rests only beside many flows that are awake, and only for a short time.
+const (
+	manyAwake   = 16
+	maxLeadRest = minDeadline / 2
+)
 
 // turns has the flows that may have work.
 type turns struct {
@@ -111,10 +114,13 @@ func (t *turns) nextAlarm() time.Duration {
 func (t *turns) rest(now time.Duration) {
 	crowded := len(t.inOrder()) > manyAwake
 	t.awake = slices.DeleteFunc(t.awake, func(f *Flow) bool {
-		if f.Forwarder.Wake() != local.Never || !crowded && f.lead != nil && f.lead.wake() != local.Never {
+		waits := f.lead != nil && f.lead.wake() != local.Never
+		if f.Forwarder.Wake() != local.Never || waits && !crowded {
 			return false
 		}
-		f.place.until = f.wake()
+		if f.place.until = f.wake(); waits {
+			f.place.until = min(f.place.until, now+maxLeadRest)
+		}
 		if f.place.resting = f.place.until > now; f.place.resting && f.place.until != local.Never {
 			heap.Push(&t.dozing, f)
 		}
