@@ -24,7 +24,6 @@ import (
 	"example.com/awdog/internal/node/state"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/reliable"
-	"example.com/awdog/internal/protocol/signature"
 	"example.com/awdog/internal/protocol/station"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -182,7 +181,7 @@ func (n *Node) assemble(frames frame.Options) error {
 	config := station.Config{
 		Identity: frame.Identity{ID: n.self.ID, Key: n.key}, Roster: &n.members, Format: format, Rate: pace.rate,
 		Defence: trust.Full, Alpha: n.config.Alpha, CheckRate: n.config.CheckRate, Grace: pace.grace,
-		Seed: newSeed(), Secrets: rand.Reader, Start: n.store.Start, SignatureTime: signature.Time(),
+		Seed: newSeed(), Secrets: rand.Reader, Start: n.store.Start, SignatureTime: signatureTime(),
 		Recall: func(lead frame.NodeID) uint64 { return n.store.Newest(n.members.key(lead)) },
 	}
 	if len(n.config.Adversary) == 0 {

@@ -107,3 +107,11 @@ func Forgeable(key ed25519.PublicKey) bool {
 	point, err := new(edwards25519.Point).SetBytes(key)
 	return err == nil && point.MultByCofactor(point).Equal(edwards25519.NewIdentityPoint()) == 1
 }
+
+// Workload returns a function for a caller to time. It makes one signature, and verifies it as for a key that signs often.
+func Workload() func() {
+	key, message := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)), make([]byte, 128)
+	public := ed25519.PublicKey(key[ed25519.SeedSize:])
+	table := negatedMultiples(publicKey(public))
+	return func() { verifyWith(table, public, message, ed25519.Sign(key, message)) }
+}

@@ -19,6 +19,7 @@ type pacer struct {
 
 	allowedAt time.Duration // by the rate
 	drainedAt time.Duration // when the driver should have sent all that it has
+	sentAt    time.Duration
 }
 
 // framing is what a frame costs a channel beyond its own bytes, in bytes: preamble, MAC header and backoff.
@@ -34,7 +35,7 @@ func (p *pacer) sent(now time.Duration, bytes int, air time.Duration) {
 		return
 	}
 	p.allowedAt = max(p.allowedAt, now-catchUp) + AirTime(bytes, p.rate)
-	p.drainedAt = max(p.drainedAt, now) + cmp.Or(air, p.airTime(bytes))
+	p.drainedAt, p.sentAt = max(p.drainedAt, now)+cmp.Or(air, p.airTime(bytes)), now
 }
 
 // heard notes a frame that has just left the air. Whatever the driver had then has had to wait.
@@ -44,7 +45,9 @@ func (p *pacer) heard(now time.Duration, bytes int, quickest time.Duration) {
 	if quickest > 0 && quickest < p.slot {
 		air = air * quickest / p.slot
 	}
-	if p.drainedAt > now-air {
+	// Any channel has given the node a turn by then. Without this limit, a flood would silence it.
+	const turnSlots = 32
+	if p.drainedAt > now-air && now < p.sentAt+turnSlots*p.slot {
 		// On a cable, or with two radios, nothing waits. So this never holds a node for long.
 		const mostSlots = 4
 		p.drainedAt = min(p.drainedAt+air, now+mostSlots*p.slot+catchUp)
