@@ -18,6 +18,7 @@ var causesInWords = map[string]string{
 	"dispute":    "after an accusation",
 	"pollution":  "after pollution",
 	"recovery":   "once it ran well",
+	"shortcut":   "as the links improved",
 	"refused":    "after a refusal",
 	"stall":      "after a stall",
 	"slow":       "as it was slow",

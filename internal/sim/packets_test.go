@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -41,9 +42,39 @@ func TestAPolluterOfPacketsIsConvictedAndNoneIsLost(t *testing.T) {
 	m := mesh("a,b,1 b,d,1 a,c,1 c,e,1 e,d,1")
 	s := ipScenario(m, "b:flip@4s")
 	s.Streams = []sim.Stream{packets(m, "a", "d", 1400, 200, 20*time.Millisecond)}
-	r := run(t, s)
-	if wantIntact(t, r, "b"); r.Streams[0].Lost > 0 || r.Convicted[0].Seconds < 1 || r.Streams[0].LongestSilence > 1 {
-		t.Errorf("%+v, after %+v", r.Streams[0], r.Convicted[0])
+	// Right after the start, collisions of probes can make the long way look better.
+	through := slices.DeleteFunc(runSeeds(t, s, 3), func(r *sim.Result) bool { return !slices.Contains(r.Plans[0].Paths[0], "b") })
+	if len(through) < 2 {
+		t.Errorf("only %d runs took the short way", len(through))
+	}
+	for _, r := range through {
+		if wantIntact(t, r, "b"); r.Streams[0].Lost > 0 || r.Convicted[0].Seconds < 1 || r.Streams[0].LongestSilence > 1 {
+			t.Errorf("%+v, after %+v", r.Streams[0], r.Convicted[0])
+		}
+	}
+}
+
+// lateRelay has a stream of so many seconds on a long way, beside which b appears.
+func lateRelay(seconds int, adversaries ...string) sim.Scenario {
+	m := mesh("a,b,1 b,d,1 a,c,1 c,e,1 e,f,1 f,d,1")
+	s := ipScenario(m, adversaries...)
+	s.Streams = []sim.Stream{packets(m, "a", "d", 1400, 2*seconds, time.Second/2)}
+	s.Changes = []sim.Change{{At: time.Second, Join: nodes(m, "b")}}
+	return s
+}
+
+func TestALastingFlowTakesAShortcut(t *testing.T) {
+	r := run(t, lateRelay(25))
+	if wantIntact(t, r, ""); len(r.Plans) != 2 || r.Plans[1].Cause != "shortcut" || len(r.Plans[1].Paths[0]) != 3 || r.Streams[0].Lost > 0 {
+		t.Errorf("%+v:%s", r.Streams[0], story(r))
+	}
+}
+
+func TestAShortcutThatDropsIsSeldomTriedAgain(t *testing.T) {
+	r := run(t, lateRelay(120, "b:drop"))
+	tries := slices.DeleteFunc(slices.Clone(r.Plans), func(p sim.Plan) bool { return p.Cause != "shortcut" })
+	if wantIntact(t, r, ""); len(tries) < 1 || len(tries) > 2 || r.Streams[0].Lost > 0 {
+		t.Errorf("%+v:%s", r.Streams[0], story(r))
 	}
 }
 

@@ -177,6 +177,7 @@ const (
 	Slow       Cause = "slow"      // the flow got far less than its links should carry
 	Busy       Cause = "busy"      // a receiver read nothing for the grace, while others shared the flow
 	Recovery   Cause = "recovery"  // the flow has run well since a stall
+	Shortcut   Cause = "shortcut"  // the links have changed, and another path takes far less air
 	Refused    Cause = "refused"   // by the receiver
 	NoPath     Cause = "no path"
 )

@@ -158,6 +158,7 @@ func (t *Table) Redrawn() {
 }
 
 func (l *lead) reviewLinks() {
+	l.shortcuts.redrawn = true
 	for lane := range l.wanted {
 		if l.courses[lane].cutOff || l.postponed != "" {
 			continue

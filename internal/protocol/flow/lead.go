@@ -33,6 +33,7 @@ type lead struct {
 	failures   int    // polluted generations since the last verdict or dispute
 	wellRun    uint32 // generations confirmed in time under this plan
 	recoveries int
+	shortcuts  shortcuts
 
 	postponed event.Cause   // of a plan that waits for a path to any receiver
 	retryAt   time.Duration // when to look again for the paths that are missing
@@ -114,6 +115,8 @@ func (l *lead) takeAck(lane int, ack *frame.Ack, advanced uint32) {
 		l.mode = frame.Spread
 		l.recoveries++
 		l.replan(event.Recovery)
+	case l.findsShortcut():
+		l.replan(event.Shortcut)
 	}
 }
 
@@ -197,6 +200,7 @@ func (l *lead) replan(cause event.Cause) {
 	members := plan.Members()
 	lanes := l.node.Graph.Lanes(plan)
 	l.wellRun = 0
+	l.shortcuts.planned(l.node.Now, cause)
 	var longest time.Duration
 	for lane := range l.wanted {
 		c := &l.courses[lane]

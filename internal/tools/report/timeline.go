@@ -66,6 +66,7 @@ var causes = map[string]string{
 	"dispute":    "New route, after an accusation",
 	"pollution":  "New plan, after polluted data",
 	"recovery":   "New plan, since the flow runs well",
+	"shortcut":   "New route, since it takes less air",
 	"refused":    "New plan, after a refusal",
 	"stall":      "New plan, after a stall",
 	"slow":       "New plan, as the route was slow",

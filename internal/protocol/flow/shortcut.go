@@ -1,0 +1,56 @@
+package flow
+
+import (
+	"slices"
+	"time"
+
+	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/route"
+)
+
+// A flow that lasts has to follow the mesh even while its own path works, as when a relay comes back.
+const (
+	shortcutReview = 10 * time.Second
+	shortcutShare  = 0.75 // of the present cost; a smaller gain may be noise in the measured links
+	maxDoublings   = 8
+)
+
+// shortcuts decides when a lead looks for a cheaper path.
+type shortcuts struct {
+	redrawn  bool // some link has changed since the last look
+	reviewAt time.Duration
+	// A path may only look good, so the wait grows fourfold each time that a shortcut fails.
+	onTrial   bool
+	doublings int
+}
+
+func (s *shortcuts) planned(now time.Duration, cause event.Cause) {
+	if s.onTrial && cause != event.Shortcut {
+		s.doublings = min(s.doublings+2, maxDoublings)
+	}
+	s.onTrial, s.reviewAt = cause == event.Shortcut, now+shortcutReview<<s.doublings
+}
+
+// findsShortcut reports whether new members would carry the flow for much less than the present ones can.
+func (l *lead) findsShortcut() bool {
+	s := &l.shortcuts
+	if !s.redrawn || l.node.Now < s.reviewAt || l.flow.source.closed || l.mode == frame.Plain {
+		return false
+	}
+	s.redrawn, s.reviewAt = false, l.node.Now+shortcutReview
+	best, found := l.withoutDisputes(nil, disputeDepth)
+	if !found {
+		return false
+	}
+	strangers := route.Barring(func(node frame.NodeID) bool { return !slices.Contains(l.forwarder.Members, node) })
+	var present float64
+	for lane := range l.wanted {
+		choice, ok := l.choosePath(lane, strangers)
+		if !ok {
+			return false
+		}
+		present += choice.Cost
+	}
+	return best.cost < shortcutShare*present
+}
