@@ -1,7 +1,6 @@
 package awdog_test
 
 import (
-	"bytes"
 	"encoding/binary"
 	"net"
 	"os"
@@ -31,7 +30,7 @@ func TestRadioDelayFromADeadReceiver(t *testing.T) {
 				m := newRadioMesh(t, "a,b,1 b,d,1 a,m,1")
 				m.start("a b d m")
 				m.deliver("first", 1)
-				clean := seconds(func() { check(t, m.send("clean", bytes.NewReader(randomBytes(size)), "d", "m")) })
+				clean := seconds(func() { m.deliver("clean", size) })
 				doomed := m.nodes["m"]
 				time.AfterFunc(after, func() { _ = doomed.Close() }) // the mesh closes it again, and checks that
 				took := seconds(func() { m.deliverBeside("m", size) })
@@ -60,8 +59,9 @@ func TestRadioDelayFromABystandersRestart(t *testing.T) {
 // rosterWithout gives a node a copy of its roster that lacks a member.
 func (m *mesh) rosterWithout(name string) option {
 	return func(c *awdog.Config) {
-		var older roster.Roster
-		for _, member := range must(roster.Load(c.Roster))(m).Members {
+		whole := must(roster.Load(c.Roster))(m)
+		older := roster.Roster{Frames: whole.Frames}
+		for _, member := range whole.Members {
 			if member.Name != name {
 				check(m, older.Add(member))
 			}

@@ -75,7 +75,7 @@ func liveHeap() int64 {
 
 // This test runs alone, since it weighs the heap.
 func TestAFloodStopsNothingAndGrowsNothing(t *testing.T) {
-	j := &jammer{format: must(frame.NewFormat(frame.Options{}))(t), random: rand.New(rand.NewPCG(1, 2)), key: ed25519.NewKeyFromSeed(make([]byte, 32))}
+	j := &jammer{format: must(frame.NewFormat(frameOptions()))(t), random: rand.New(rand.NewPCG(1, 2)), key: ed25519.NewKeyFromSeed(make([]byte, 32))}
 	m := newMesh(t, chain, func(a *air.Air) { a.Sent = j.record })
 	m.relink(chain + " x,a,1 x,b,1 x,d,1")
 	m.start("a b d")

@@ -82,7 +82,7 @@ func newMeshAt(t *testing.T, bitrate float64, rows string, listen ...func(*air.A
 	m := &mesh{T: t, dir: t.TempDir(), nodes: make(map[string]*awdog.Node)}
 	must(meshinit.Write(m.dir, meshinit.Mesh{
 		Mesh: parseLinks(t, rows), Noise: must(noise.Parse(noise.Default))(t), Seed: 1, Bitrate: bitrate,
-		Frames: frame.Options{Version: *frameVersion, HeaderBER: frame.UnsetBER}.ForNoise(true),
+		Frames: frameOptions(),
 	}))(t)
 	m.config = must(air.Load(filepath.Join(m.dir, meshinit.AirFile)))(t)
 	m.air = must(air.Listen(m.config))(t)
@@ -91,6 +91,10 @@ func newMeshAt(t *testing.T, bitrate float64, rows string, listen ...func(*air.A
 	}
 	go m.air.Run(t.Context())
 	return m
+}
+
+func frameOptions() frame.Options {
+	return frame.Options{Version: *frameVersion, HeaderBER: frame.UnsetBER}.ForNoise(true)
 }
 
 func (m *mesh) load(name string) awdog.Config {

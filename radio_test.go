@@ -12,12 +12,17 @@ import (
 	"example.com/awdog/internal/sim/air"
 )
 
-const radioBitrate = 6e6
+// radioBitrate is that of a shared channel on which nodes send at 2 Mbit/s. Under version 1 each takes a third of it.
+func radioBitrate() float64 {
+	if *frameVersion == 1 {
+		return 6e6
+	}
+	return 2e6
+}
 
-// newRadioMesh is on a shared channel of 6 Mbit/s, of which each node takes up to 2.
-// At that rate nodes take nine seconds to measure their links, so few tests use it.
+// newRadioMesh is slow, so few tests use it.
 func newRadioMesh(t *testing.T, rows string, listen ...func(*air.Air)) *mesh {
-	m := newMeshAt(t, radioBitrate, rows, listen...)
+	m := newMeshAt(t, radioBitrate(), rows, listen...)
 	if rate := m.load("a").Rate; rate != 2e6 {
 		t.Fatalf("the nodes' rate is %d", rate)
 	}
@@ -47,7 +52,7 @@ func TestRadioAirIsThatOfTheSimulator(t *testing.T) {
 // compareAir runs one scenario live and simulated, and returns by how many per cent their air differs.
 func compareAir(t *testing.T) float64 {
 	const size = 400_000
-	format := must(frame.NewFormat(frame.Options{}))(t)
+	format := must(frame.NewFormat(frameOptions()))(t)
 	var sinceThePlan atomic.Int64
 	m := newRadioMesh(t, "a,b,0.9 b,c,0.8 c,d,0.9", func(a *air.Air) {
 		a.Sent = func(_ string, wire []byte) {
@@ -63,7 +68,7 @@ func compareAir(t *testing.T) float64 {
 
 	links := m.config.Mesh
 	simulated := must(sim.Run(t.Context(), sim.Scenario{
-		Mesh: links, Noise: m.config.Noise, Medium: sim.Shared, Bitrate: radioBitrate,
+		Mesh: links, Noise: m.config.Noise, Medium: sim.Shared, Bitrate: radioBitrate(), Frames: frameOptions(),
 		Flows:   []sim.Flow{sim.RandomFlow([]int{must(links.Find("a"))(t)}, []int{must(links.Find("d"))(t)}, size)},
 		Defence: trust.Full, Alpha: 1e-6, CheckRate: 1, Seed: m.config.Seed,
 	}))(t)

@@ -87,7 +87,7 @@ func TestDeliveryDespiteEachDrill(t *testing.T) {
 				newMesh = newRadioMesh
 			}
 			var plansOfB atomic.Int64
-			format := must(frame.NewFormat(frame.Options{}))(t)
+			format := must(frame.NewFormat(frameOptions()))(t)
 			m := newMesh(t, "a,b,1 b,d,1 a,e,0.9 e,f,0.9 f,d,0.9", func(a *air.Air) {
 				a.Sent = func(sender string, wire []byte) {
 					notice, origin := frametest.Notice(format, wire)

@@ -70,10 +70,10 @@ func TestALastingFlowTakesAShortcut(t *testing.T) {
 	}
 }
 
-func TestAShortcutThatDropsIsSeldomTriedAgain(t *testing.T) {
-	r := run(t, lateRelay(120, "b:drop"))
+func TestAShortcutThatDropsIsNotTriedAgainWhileItIsBlamed(t *testing.T) {
+	r := run(t, lateRelay(60, "b:drop"))
 	tries := slices.DeleteFunc(slices.Clone(r.Plans), func(p sim.Plan) bool { return p.Cause != "shortcut" })
-	if wantIntact(t, r, ""); len(tries) < 1 || len(tries) > 2 || r.Streams[0].Lost > 0 {
+	if wantIntact(t, r, ""); len(tries) != 1 || r.Streams[0].Lost > 0 {
 		t.Errorf("%+v:%s", r.Streams[0], story(r))
 	}
 }

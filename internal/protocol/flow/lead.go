@@ -200,7 +200,7 @@ func (l *lead) replan(cause event.Cause) {
 	members := plan.Members()
 	lanes := l.node.Graph.Lanes(plan)
 	l.wellRun = 0
-	l.shortcuts.planned(l.node.Now, cause)
+	l.shortcuts.reviewAt = l.node.Now + shortcutReview
 	var longest time.Duration
 	for lane := range l.wanted {
 		c := &l.courses[lane]

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
 )
@@ -13,26 +12,16 @@ import (
 const (
 	shortcutReview = 10 * time.Second
 	shortcutShare  = 0.75 // of the present cost; a smaller gain may be noise in the measured links
-	maxDoublings   = 8
 )
 
 // shortcuts decides when a lead looks for a cheaper path.
 type shortcuts struct {
 	redrawn  bool // some link has changed since the last look
 	reviewAt time.Duration
-	// A path may only look good, so the wait grows fourfold each time that a shortcut fails.
-	onTrial   bool
-	doublings int
-}
-
-func (s *shortcuts) planned(now time.Duration, cause event.Cause) {
-	if s.onTrial && cause != event.Shortcut {
-		s.doublings = min(s.doublings+2, maxDoublings)
-	}
-	s.onTrial, s.reviewAt = cause == event.Shortcut, now+shortcutReview<<s.doublings
 }
 
 // findsShortcut reports whether new members would carry the flow for much less than the present ones can.
+// The draft counts blame, so a relay that has stalled a flow is no shortcut until that has faded.
 func (l *lead) findsShortcut() bool {
 	s := &l.shortcuts
 	if !s.redrawn || l.node.Now < s.reviewAt || l.flow.source.closed || l.mode == frame.Plain {
