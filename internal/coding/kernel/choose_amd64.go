@@ -92,9 +92,12 @@ func scatter(p *Places, frame, word []byte) {
 }
 
 func blur(dst, src *Law, odds float64) {
-	if tier >= AVX2 {
+	switch tier {
+	case GFNI:
+		blurAVX512(dst, src, odds)
+	case AVX2:
 		blurAVX2(dst, src, odds)
-	} else {
+	default:
 		blurPlain(dst, src, odds)
 	}
 }

@@ -38,6 +38,9 @@ func scatterAVX512(masks []uint64, word *byte, frame *byte)
 func blurAVX2(dst *[256]float64, src *[256]float64, odds float64)
 
 //go:noescape
+func blurAVX512(dst *[256]float64, src *[256]float64, odds float64)
+
+//go:noescape
 func divideAVX2(dst *[256][4]float64, over *[4][256]float64, under *[256]float64)
 
 //go:noescape

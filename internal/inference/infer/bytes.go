@@ -24,13 +24,20 @@ type ByteLink struct {
 
 // byteTables is room for the work on one frame.
 type byteTables struct {
+	*laws
+	residuals []byte
+}
+
+// laws has no pointers. Go would put a header before a type that has, and the vectors would then straddle cache lines.
+type laws struct {
 	honest, spare kernel.Law
 	flipped       [len(flipRates)]kernel.Law
 	ratios        kernel.Ratios
-	residuals     []byte
 }
 
-var spareByteTables = sync.Pool{New: func() any { return new(byteTables) }}
+func newByteTables() *byteTables { return &byteTables{laws: new(laws)} }
+
+var spareByteTables = sync.Pool{New: func() any { return newByteTables() }}
 
 // AddByteFrame is [Evidence.AddFrame] without the Scores, on vector kernels. The relay's
 // link comes last. It reports whether it took the frame; any other has to go through Score.

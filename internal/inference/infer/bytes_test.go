@@ -34,7 +34,7 @@ func TestByteFramesScoreAsPacketsDo(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := new(byteTables).logRatios(links)
+		got := newByteTables().logRatios(links)
 		for r, want := range scores.LogRatios() {
 			if !(math.Abs(got[r]-want) <= 1e-9*(1+math.Abs(want))) {
 				t.Errorf("rate %v: got %v, want %v", flipRates[r], got[r], want)

@@ -17,10 +17,10 @@ func count(n int) Register {
 	return r
 }
 
-func loadVectors(n int, base Register, stride int) []VecVirtual {
+func loadVectors(newVector func() VecVirtual, n int, base Register, stride int) []VecVirtual {
 	vectors := make([]VecVirtual, n)
 	for i := range vectors {
-		vectors[i] = YMM()
+		vectors[i] = newVector()
 		VMOVUPD(at(base, i*stride), vectors[i])
 	}
 	return vectors
@@ -32,22 +32,31 @@ func storeVectors(vectors []VecVirtual, base Register, stride int) {
 	}
 }
 
-// blurAVX2 takes the five low bits in one pass over the law, and the three high bits in another.
 func blurAVX2() {
-	function("blurAVX2", "func(dst, src *[256]float64, odds float64)")
-	dst, src, odds := word("dst"), word("src"), YMM()
+	blur("blurAVX2", YMM, 32,
+		func(from, to Op) { VPERMILPD(U8(0b0101), from, to) },
+		func(from, to Op) { VPERM2F128(U8(1), from, from, to) })
+}
+
+func blurAVX512() {
+	const halves = 0b01_00_11_10
+	blur("blurAVX512", ZMM, 64,
+		func(from, to Op) { VPERMILPD(U8(0b01010101), from, to) },
+		func(from, to Op) { VPERMPD(U8(halves), from, to) },
+		func(from, to Op) { VSHUFF64X2(U8(halves), from, from, to) })
+}
+
+// blur takes the low bits in one pass over the law, eight vectors at a time, and the other bits in another.
+// Each of the swaps exchanges the weights within a vector that differ in one bit, from the lowest.
+func blur(name string, newVector func() VecVirtual, width int, swaps ...func(from, to Op)) {
+	function(name, "func(dst, src *[256]float64, odds float64)")
+	dst, src, odds, block := word("dst"), word("src"), newVector(), 8*width
 	VBROADCASTSD(NewParamAddr("odds", 16), odds)
-	within := func(v VecVirtual, swap func(from, to Op)) {
-		other := YMM()
-		swap(v, other)
-		VMULPD(odds, other, other)
-		VADDPD(other, v, v)
-	}
 	between := func(vectors []VecVirtual) {
 		for bit := 1; bit < len(vectors); bit <<= 1 {
 			for i, a := range vectors {
 				if i&bit == 0 {
-					b, fromA, fromB := vectors[i|bit], YMM(), YMM()
+					b, fromA, fromB := vectors[i|bit], newVector(), newVector()
 					VMULPD(odds, a, fromA)
 					VMULPD(odds, b, fromB)
 					VADDPD(fromB, a, a)
@@ -57,24 +66,26 @@ func blurAVX2() {
 		}
 	}
 	out := clone(dst)
-	repeat("lowBits", count(8), 1, func() {
-		vectors := loadVectors(8, src, 32)
-		for _, v := range vectors {
-			within(v, func(from, to Op) { VPERMILPD(U8(0b0101), from, to) })
-		}
-		for _, v := range vectors {
-			within(v, func(from, to Op) { VPERM2F128(U8(1), from, from, to) })
+	repeat("lowBits", count(lawSize/block), 1, func() {
+		vectors := loadVectors(newVector, 8, src, width)
+		for _, swap := range swaps {
+			for _, v := range vectors {
+				other := newVector()
+				swap(v, other)
+				VMULPD(odds, other, other)
+				VADDPD(other, v, v)
+			}
 		}
 		between(vectors)
-		storeVectors(vectors, out, 32)
-		ADDQ(U32(256), src)
-		ADDQ(U32(256), out)
+		storeVectors(vectors, out, width)
+		ADDQ(U32(block), src)
+		ADDQ(U32(block), out)
 	})
 	repeat("highBits", count(8), 1, func() {
-		vectors := loadVectors(8, dst, 256)
+		vectors := loadVectors(newVector, lawSize/block, dst, block)
 		between(vectors)
-		storeVectors(vectors, dst, 256)
-		ADDQ(U8(32), dst)
+		storeVectors(vectors, dst, block)
+		ADDQ(U8(width), dst)
 	})
 	finish()
 }
@@ -83,7 +94,7 @@ func divideAVX2() {
 	function("divideAVX2", "func(dst *[256][4]float64, over *[4][256]float64, under *[256]float64)")
 	dst, over, under, one := word("dst"), word("over"), word("under"), splat(math.Float64bits(1))
 	repeat("values", count(256), 4, func() {
-		inverse, lanes := YMM(), loadVectors(4, over, lawSize)
+		inverse, lanes := YMM(), loadVectors(YMM, 4, over, lawSize)
 		VDIVPD(at(under, 0), one, inverse)
 		for _, lane := range lanes {
 			VMULPD(inverse, lane, lane)
@@ -116,7 +127,7 @@ func multiplyAVX2() {
 	symbols, length := slice("symbols")
 	TESTQ(length, length)
 	JZ(LabelRef("done"))
-	chains, total := loadVectors(4, fractions, 32), loadVectors(1, exponents, 0)[0]
+	chains, total := loadVectors(YMM, 4, fractions, 32), loadVectors(YMM, 1, exponents, 0)[0]
 	fraction, one := splat(1<<fractionBits-1), splat(math.Float64bits(1))
 	repeat("batch", length, batch, func() {
 		for i := range batch {

@@ -21,6 +21,7 @@ func main() {
 	gatherAVX512()
 	scatterAVX512()
 	blurAVX2()
+	blurAVX512()
 	divideAVX2()
 	multiplyAVX2()
 	Generate()
