@@ -99,7 +99,11 @@ func (c contest) measure(seed uint64, budget time.Duration) (result, error) {
 		measured.Denominator.divide(r.denominator.count)
 		results = append(results, measured)
 	}
-	return c.target.judge(results), nil
+	median := c.target.judge(results)
+	if median.Numerator.Nanoseconds == 0 || median.Denominator.Nanoseconds == 0 {
+		return result{}, skipped("a round is too short for the process's clock, which is coarse during a profile")
+	}
+	return median, nil
 }
 
 // judge returns the round with the median ratio.
