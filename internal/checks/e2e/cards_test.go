@@ -3,6 +3,8 @@
 package e2e
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -13,12 +15,12 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/awdog"
 	"example.com/awdog/internal/checks/wifitest"
 )
 
 const (
 	guestManual = "/deploy.md"
+	longFrame   = 400 // bytes
 
 	monitorMode, adHocMode, meshMode = "Monitor mode", "Ad hoc mode", "802.11s mode" // the manual's headings
 )
@@ -60,8 +62,10 @@ type wifiMesh struct {
 }
 
 // newWifiMesh sets up cards as the manual says, and starts no node. Each link is two nodes and a signal in dBm.
-func newWifiMesh(t *testing.T, links, mode string) *wifiMesh {
-	m := &wifiMesh{mesh: newMesh(t, regexp.MustCompile(`-\d+`).ReplaceAllString(links, "1"), "--ip", "10.77.0.0/24").using("awdog-node")}
+func newWifiMesh(t *testing.T, links, mode string, flags ...string) *wifiMesh {
+	// This is a roster's default. awdog init would choose the frames for the noise of its own air.
+	flags = append([]string{"--header-ber", "0", "--ip", "10.77.0.0/24"}, flags...)
+	m := &wifiMesh{mesh: newMesh(t, regexp.MustCompile(`-\d+`).ReplaceAllString(links, "1"), flags...).using("awdog-node")}
 	m.wrap = func(node string) []string {
 		return []string{"nice", "-n", "15", "ip", "netns", "exec", namespace(node)}
 	}
@@ -73,7 +77,7 @@ func newWifiMesh(t *testing.T, links, mode string) *wifiMesh {
 		m.nodes = append(m.nodes, fields[:2]...)
 	}
 	m.nodes = slices.Compact(slices.Sorted(slices.Values(m.nodes)))
-	medium.Arrange(wifitest.Setup{Links: m.links, Damage: mode == monitorMode, Seed: 1, IsData: carriesData})
+	medium.Arrange(wifitest.Setup{Links: m.links, Damage: mode == monitorMode, Seed: 1, IsData: carriesData, Kind: kindOf})
 	commands, settings := m.recipe(mode)
 	for _, node := range m.nodes {
 		m.addInterface(node)
@@ -105,9 +109,24 @@ func (m *wifiMesh) startTunnels() map[string]string {
 
 // carriesData picks the long frames, but not awdog's probes. So a relay that spoils data still looks sound.
 func carriesData(frame []byte) bool {
-	const long, probeKind = 400, 0x41
-	isProbe := len(frame) > awdog.MaxFrame && frame[len(frame)-awdog.MaxFrame] == probeKind
-	return len(frame) > long && !isProbe
+	return len(frame) > longFrame && kindOf(frame) != "probe"
+}
+
+// kindOf names one of awdog's lean frames by its first byte, and any other frame by its length.
+func kindOf(frame []byte) string {
+	const headers = 100 // bytes at most, before awdog's frame
+	kinds := map[byte]string{
+		0x41: "probe", 0x42: "poll", 0x43: "status", 0x44: "receipt", 0x45: "notice", 0x46: "rumour", 0x47: "advert", 0x48: "hello", 0x4a: "advert",
+	}
+	for _, start := range []string{"\xaa\xaa\x03\x00\x00\x00\x88\xb5", "awdg"} {
+		if _, own, _ := bytes.Cut(frame[:min(len(frame), headers)], []byte(start)); len(own) > 0 {
+			return cmp.Or(kinds[own[0]], "mix")
+		}
+	}
+	if len(frame) > longFrame {
+		return "long"
+	}
+	return "short"
 }
 
 // recipe returns the commands, and the lines for a node's file, that the manual has under a heading.

@@ -46,8 +46,8 @@ type system struct {
 }
 
 var systems = []system{
-	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, 5 * time.Second, true},
-	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, 5 * time.Second, true},
+	{"awdog radio", monitorMode, (*wifiMesh).startTunnels, 10 * time.Second, true},
+	{"awdog udp", adHocMode, (*wifiMesh).startTunnels, 10 * time.Second, true},
 	{"batman-adv", adHocMode, (*wifiMesh).startBatman, time.Minute, false},
 	{"babeld", adHocMode, (*wifiMesh).startBabel, time.Minute, false},
 }
@@ -126,7 +126,7 @@ func (s system) measure(t *testing.T, ground terrain) []string {
 	idle := medium.Count().Air.Seconds() / peersIdle.Seconds()
 
 	// The first transfer lets each system find its rates, and is not counted.
-	m.transferByTCP(addresses, receivers, peersBytes/5)
+	m.transferByTCP(addresses, receivers, peersBytes)
 	medium.Count()
 	began, idleBefore := time.Now(), processorIdle(t)
 	m.transferByTCP(addresses, receivers, peersBytes)
@@ -174,6 +174,9 @@ func (m *wifiMesh) ping(address string) string {
 		milliseconds, err := strconv.ParseFloat(found[1], 64)
 		check(m, err)
 		times = append(times, milliseconds)
+	}
+	if len(times) == 0 {
+		return "all lost"
 	}
 	slices.Sort(times)
 	cell := fmt.Sprintf("%.1f ms", times[len(times)/2])

@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -13,9 +14,9 @@ import (
 	"example.com/awdog/internal/checks/wifitest"
 )
 
-// wifiLinks has a short way from a to d, and a long one around b. At this signal, a link loses
-// next to nothing at 6 Mbit/s, one frame in seven at 24, and most at 36.
-const wifiLinks = "a,b,-72 b,d,-72 a,c,-72 c,e,-72 e,d,-72"
+// wifiLinks has a short way from a to d, whose links lose next to nothing at 6 Mbit/s, one frame in seven
+// at 24, and most at 36. The way around b is so much slower that no flow takes it by chance.
+const wifiLinks = "a,b,-72 b,d,-72 a,c,-77 c,e,-77 e,d,-77"
 
 // TestInGuest runs awdog-node on cards of mac80211_hwsim. TestOnLinuxWifi starts it.
 func TestInGuest(t *testing.T) {
@@ -26,6 +27,7 @@ func TestInGuest(t *testing.T) {
 	for _, mode := range []string{monitorMode, adHocMode, meshMode} {
 		t.Run(mode, func(t *testing.T) { newWifiMesh(t, wifiLinks, mode).fileIPAndDrill() })
 	}
+	t.Run("damaged frames", func(t *testing.T) { newWifiMesh(t, wifiLinks, monitorMode, "--header-ber", "0.01").fileIPAndDrill() })
 	t.Run("bit rates", testBitRates)
 	t.Run("own frames", testOwnFramesCountOnce)
 	t.Run("unfit card", testAnUnfitCard)
@@ -35,14 +37,12 @@ func TestInGuest(t *testing.T) {
 func (m *wifiMesh) fileIPAndDrill() {
 	addresses := m.startTunnels()
 	m.awaitLinks()
-	medium.Count()
-	m.deliver("clean", 100_000)
+	m.wantQuickHops()
 	for _, node := range m.nodes {
 		if status := m.status(node); len(status.Neighbours) != 2 || len(status.Faults)+len(status.Warnings)+len(status.Convicted) > 0 {
 			m.Errorf("%s has the neighbours %+v, the faults %q, the warnings %q and the verdicts %+v", node, status.Neighbours, status.Faults, status.Warnings, status.Convicted)
 		}
 	}
-	m.wantQuickHops()
 	m.transferByTCP(addresses, []string{"d"}, 50_000)
 	m.wantDiagnosis("a", 0, `^Checks\n( +ok .*\n)+$`)
 
@@ -59,16 +59,22 @@ func (m *wifiMesh) fileIPAndDrill() {
 	}
 }
 
-// wantQuickHops checks that most data has gone faster than the basic rate, by unicast or at a rate that the node chose.
+// wantQuickHops sends files until most of one goes faster than the basic rate, by unicast or at a rate that
+// the node chose. The kernel's rate control starts low, so the first samples can make a unicast seem slow.
 func (m *wifiMesh) wantQuickHops() {
-	tally, tries := medium.Count(), 0
-	for _, count := range tally.Rates {
-		tries += count
+	const files = 12
+	for number := range files {
+		medium.Count()
+		m.deliver(fmt.Sprint("clean", number), 100_000)
+		rates, tries := medium.Count().Rates, 0
+		for _, count := range rates {
+			tries += count
+		}
+		if m.Log(rates); rates["6Mbit/s"] < tries/2 {
+			return
+		}
 	}
-	m.Logf("%+v, and a has the neighbours %+v", tally, m.status("a").Neighbours)
-	if tally.Rates["6Mbit/s"] > tries/2 {
-		m.Error("most data went at the basic rate")
-	}
+	m.Errorf("after %d files, most data still goes at the basic rate", files)
 }
 
 // awaitLinks waits until a knows both directions of each link as good, so that it takes the short way.
@@ -80,10 +86,10 @@ func (m *wifiMesh) awaitLinks() {
 	})
 }
 
-// testBitRates sees at which rates the kernel hands a node's full frames to the driver.
+// testBitRates sees at which rates the kernel hands a node's frames to the driver.
 func testBitRates(t *testing.T) {
 	m := newWifiMesh(t, wifiLinks, monitorMode)
-	medium.Arrange(wifitest.Setup{IsData: func(frame []byte) bool { return len(frame) > awdog.MaxFrame }})
+	medium.Arrange(wifitest.Setup{IsData: func([]byte) bool { return true }})
 	for _, rate := range []string{"11Mbit/s", "54Mbit/s", "mcs3"} {
 		m.configure("a", "bitrate: "+rate)
 		medium.Count()

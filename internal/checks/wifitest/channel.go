@@ -33,6 +33,7 @@ type Setup struct {
 	Damage bool
 	Seed   uint64
 	IsData func(frame []byte) bool
+	Kind   func(frame []byte) string // if set, it names the frame's entry in [Tally.Kinds]
 }
 
 // Tally is what was sent, other than beacons and the like.
@@ -42,6 +43,13 @@ type Tally struct {
 	Rates   map[string]int // the tries at those, by rate
 	Unicast int            // those of them that were for one radio
 	Damaged int            // frames delivered with bit errors
+	Kinds   map[string]Use
+}
+
+// Use is what the frames of one kind took.
+type Use struct {
+	Frames, Bytes int
+	Air           time.Duration
 }
 
 // step is a rate at which a card is to try a frame, and how often.
@@ -82,7 +90,9 @@ func newChannel(setup Setup) *channel {
 	return &channel{Setup: setup, random: rand.New(rand.NewPCG(setup.Seed, 0)), faults: map[int]Fault{}, tally: newTally()}
 }
 
-func newTally() Tally { return Tally{Data: map[int]int{}, Rates: map[string]int{}} }
+func newTally() Tally {
+	return Tally{Data: map[int]int{}, Rates: map[string]int{}, Kinds: map[string]Use{}}
+}
 
 // linksFrom returns the working links of a radio, which is their A.
 func (c *channel) linksFrom(radio int) (links []Link) {
@@ -128,6 +138,11 @@ func (c *channel) play(t *transmission) {
 	}
 	if counts {
 		c.tally.Air += t.air
+	}
+	if counts && c.Kind != nil {
+		kind := c.Kind(t.frame)
+		use := c.tally.Kinds[kind]
+		c.tally.Kinds[kind] = Use{use.Frames + 1, use.Bytes + size, use.Air + t.air}
 	}
 	if isData {
 		c.tally.Data[t.from]++
