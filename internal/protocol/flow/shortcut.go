@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/route"
 )
 
@@ -12,12 +13,15 @@ import (
 const (
 	shortcutReview = 10 * time.Second
 	shortcutShare  = 0.75 // of the present cost; a smaller gain may be noise in the measured links
+	// A relay that withdraws its link just before a stall earns no blame, and could draw the flow back at every look.
+	shortcutBurst, shortcutRefill = 2, 5 * time.Minute
 )
 
 // shortcuts decides when a lead looks for a cheaper path.
 type shortcuts struct {
 	redrawn  bool // some link has changed since the last look
 	reviewAt time.Duration
+	taken    reliable.Allowance
 }
 
 // findsShortcut reports whether new members would carry the flow for much less than the present ones can.
@@ -35,11 +39,14 @@ func (l *lead) findsShortcut() bool {
 	strangers := route.Barring(func(node frame.NodeID) bool { return !slices.Contains(l.forwarder.Members, node) })
 	var present float64
 	for lane := range l.wanted {
-		choice, ok := l.choosePath(lane, strangers)
-		if !ok {
-			return false
-		}
+		// A lane that is cut off costs nothing, as in the draft.
+		choice, _ := l.choosePath(lane, strangers)
 		present += choice.Cost
 	}
-	return best.cost < shortcutShare*present
+	if best.cost >= shortcutShare*present {
+		return false
+	}
+	// One that has to wait is looked at again.
+	s.redrawn = !s.taken.Spend(l.node.Now, shortcutBurst, shortcutRefill)
+	return !s.redrawn
 }
