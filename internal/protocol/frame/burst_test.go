@@ -57,6 +57,21 @@ func TestEachFrameOfABurstStandsAloneAndItsRootIsVerifiedOnce(t *testing.T) {
 	}
 }
 
+func TestFramesThatAreSignedAlonePushOutNoRoot(t *testing.T) {
+	f, roots, counter := format(t, leanOptions), new(frame.Roots), new(countingRoster)
+	burst := burstOf(f, 2)
+	roots.Authentic(&burst[0].Header, counter)
+	for generation := range uint32(20) {
+		alone := burst[0].Clone()
+		alone.Generation = generation
+		alone.Sign(signer)
+		roots.Authentic(&alone.Header, roster)
+	}
+	if !roots.Authentic(&burst[1].Header, counter) || counter.checks != 1 {
+		t.Errorf("the burst took %d checks", counter.checks)
+	}
+}
+
 // This follows docs/frames.md with the standard library alone.
 func TestABurstIsSignedAsDocumented(t *testing.T) {
 	f := format(t, leanOptions)
@@ -152,6 +167,10 @@ func TestPathsThatBreakARuleAreRefused(t *testing.T) {
 		if f.Parse(new(frame.Heard), wire) == nil {
 			t.Errorf("%s was taken", name)
 		}
+	}
+	// The root has no siblings, so the rest of this frame is in order.
+	if f.Parse(new(frame.Heard), slices.Delete(with(1, 1), 6, 16)) == nil {
+		t.Error("a path of no length was taken")
 	}
 	if small.Parse(new(frame.Heard), small.Encode(burstOf(small, 4)[0])[:300]) == nil {
 		t.Error("a path that is too long for the mesh's frames was taken")

@@ -48,3 +48,16 @@ func TestShortPausesDoNotRenewTheTimeForWhichANodeYields(t *testing.T) {
 		}
 	}
 }
+
+// A burst that is cut into single frames would collide with the child's all along.
+func TestAfterTheLongestWaitANodeHasItsTimeInOnePiece(t *testing.T) {
+	n, free := &Node{ChannelSlot: time.Millisecond}, 0
+	for ; n.Now < (maxYield+afterYield)*n.ChannelSlot; n.Now += n.ChannelSlot {
+		if n.Yield(&frame.Header{Sender: 1}, 1); n.Yielding.Until() <= n.Now {
+			free++
+		}
+	}
+	if free != afterYield {
+		t.Errorf("the node had %d of the %d slots", free, afterYield)
+	}
+}

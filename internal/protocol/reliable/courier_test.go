@@ -101,6 +101,32 @@ func TestAReplayStaysOldAfterManyNewerParts(t *testing.T) {
 	}
 }
 
+// countingRoster counts the signatures that are checked.
+type countingRoster struct {
+	frame.Roster
+	checks int
+}
+
+func (r *countingRoster) Verify(signer frame.NodeID, message []byte, signature frame.Signature) bool {
+	r.checks++
+	return r.Roster.Verify(signer, message, signature)
+}
+
+func TestAPartIsNotVerifiedAgainWhenAChildPassesItOn(t *testing.T) {
+	l := newLine(1)
+	counter := &countingRoster{Roster: l.couriers[1].Roster}
+	l.couriers[1].Roster = counter
+	part := format.Split(&frame.Request{}, toTheEnd, 0)[0]
+	control := format.NewControl(l.couriers[0].Identity, part)
+	for _, via := range []frame.NodeID{0, 2} {
+		control.Via = via
+		l.couriers[1].TakePart(control, part)
+	}
+	if counter.checks != 1 {
+		t.Errorf("it took %d checks", counter.checks)
+	}
+}
+
 func TestAMutedNodesNoticesAreNotPassedOn(t *testing.T) {
 	l := newLine(1)
 	l.couriers[0].Post(&frame.Request{}, toTheEnd)
