@@ -3,8 +3,10 @@ package flow
 import (
 	"math"
 	"slices"
+	"time"
 
 	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -71,6 +73,20 @@ func (l *lead) blame(lane int, found fault) {
 	}
 	ledger.BlameRelay(now, found.hop.from, senderBlame)
 	ledger.BlameRelay(now, found.hop.to, hearerBlame)
+}
+
+// noteLinkDown blames a node that keeps losing the lane's links. Each new plan starts the wait for a stall
+// afresh, so a relay that withdrew two links in turn could otherwise drop the data for ever.
+func (l *lead) noteLinkDown(lane int, lost hop) {
+	const burst, deadlines = 3, 16
+	refill := max(time.Minute, deadlines*l.deadline(lane, forward.GenerationSize))
+	for _, end := range []frame.NodeID{lost.from, lost.to} {
+		allowance := l.lostLinks[end]
+		if !allowance.Spend(l.node.Now, burst, refill) {
+			l.node.Ledger.BlameRelayFor(l.node.Now, end, l.flow.Spec().Receivers[lane], senderBlame)
+		}
+		l.lostLinks[end] = allowance
+	}
 }
 
 // blameHelpers marks the members beside the best paths. One that claims to hold data stops the

@@ -163,8 +163,9 @@ func (l *lead) reviewLinks() {
 		if l.courses[lane].cutOff || l.postponed != "" {
 			continue
 		}
-		down := func(h hop) bool { return !l.node.Graph.Carries(h.from, h.to) }
-		if slices.ContainsFunc(l.hopsOutward(l.forwarder.Lanes[lane]), down) {
+		hops := l.hopsOutward(l.forwarder.Lanes[lane])
+		if down := slices.IndexFunc(hops, func(h hop) bool { return !l.node.Graph.Carries(h.from, h.to) }); down >= 0 {
+			l.noteLinkDown(lane, hops[down])
 			l.replan(event.LinkDown)
 			return
 		}

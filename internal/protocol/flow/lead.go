@@ -8,6 +8,7 @@ import (
 	"example.com/awdog/internal/protocol/forward"
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/local"
+	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/route"
 	"example.com/awdog/internal/protocol/trust"
 )
@@ -34,6 +35,7 @@ type lead struct {
 	wellRun    uint32 // generations confirmed in time under this plan
 	recoveries int
 	shortcuts  shortcuts
+	lostLinks  map[frame.NodeID]reliable.Allowance // that each node may be an end of, without blame
 
 	postponed event.Cause   // of a plan that waits for a path to any receiver
 	retryAt   time.Duration // when to look again for the paths that are missing
@@ -61,7 +63,7 @@ type course struct {
 type hop struct{ from, to frame.NodeID }
 
 func newLead(f *Flow) *lead {
-	l := &lead{node: f.node, flow: f, forwarder: f.Forwarder, retryAt: local.Never}
+	l := &lead{node: f.node, flow: f, forwarder: f.Forwarder, retryAt: local.Never, lostLinks: map[frame.NodeID]reliable.Allowance{}}
 	l.courses = slices.Repeat([]course{{progressAt: f.node.Now, leniency: 1}}, len(f.Spec().Receivers))
 	if f.node.Defence == trust.Marti {
 		l.mode = frame.Bare

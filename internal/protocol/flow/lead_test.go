@@ -120,3 +120,16 @@ func TestAShareThatWasCutBeforeARequestForBurstsStillFitsItsGeneration(t *testin
 		t.Errorf("the members would refuse a share of %d bytes", len(share.data))
 	}
 }
+
+func TestOnlyANodeThatKeepsLosingLinksIsBlamed(t *testing.T) {
+	for spacing, blamed := range map[time.Duration]bool{time.Second: true, time.Minute: false} {
+		f := openLongWay(t, receiver)
+		for _, neighbour := range []frame.NodeID{2, 3, 2, 3} {
+			f.node.Now += spacing
+			f.lead.noteLinkDown(0, hop{1, neighbour})
+		}
+		if ledger := f.node.Ledger; ledger.Blamed(f.node.Now, 1, receiver) != blamed || ledger.Blamed(f.node.Now, 3, receiver) {
+			t.Errorf("with a loss each %v, the wrong nodes are blamed", spacing)
+		}
+	}
+}

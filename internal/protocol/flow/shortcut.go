@@ -13,7 +13,7 @@ import (
 const (
 	shortcutReview = 10 * time.Second
 	shortcutShare  = 0.75 // of the present cost; a smaller gain may be noise in the measured links
-	// A relay that withdraws its link just before a stall earns no blame, and could draw the flow back at every look.
+	// Each new plan starts the wait for a stall afresh, so adverts alone must not bring one at every look.
 	shortcutBurst, shortcutRefill = 2, 5 * time.Minute
 )
 

@@ -11,26 +11,22 @@ import (
 	"example.com/awdog/internal/protocol/frame/frametest"
 )
 
-// lure is a flow from a to d along a long way. The test writes the adverts of b, which is on a short one.
+// lure is a mesh with a long way from a to d. The test writes the adverts of b, which is on a short one and drops all data.
 type lure struct {
 	*air
 	adverts uint32
-	drops   bool // b passes no data on
 }
 
-func newLure(t *testing.T) *lure {
+func newLure(t *testing.T, moreLinks string) *lure {
 	useFormat(t, leanVersion2)
-	l := &lure{air: newRadioAir(t, "a-b b-d a-c c-e e-f f-d"), adverts: 1000}
+	l := &lure{air: newRadioAir(t, "a-b b-d a-c c-e e-f f-d "+moreLinks), adverts: 1000}
 	l.loses = func(from, to frame.NodeID, wire []byte) bool {
 		// The station of b would take those adverts for an impostor's.
 		if control := frametest.Control(format, wire); control != nil {
 			return to == b && control.Signer == b
 		}
-		return l.drops && from == b && isData(wire)
+		return from == b && isData(wire)
 	}
-	l.advertise(a)
-	l.pass(time.Second)
-	l.send(a, d)
 	return l
 }
 
@@ -61,10 +57,11 @@ func (l *lure) taken() bool {
 	return len(plans) > 0 && slices.Contains(plans[len(plans)-1].Plan.Members(), b)
 }
 
-// A link that goes down earns no blame, so blame cannot keep the flow from coming back.
 func TestARelayThatWithdrawsItsLinkBeforeEachStallSeldomGetsTheFlowAgain(t *testing.T) {
-	l := newLure(t)
-	l.drops = true
+	l := newLure(t, "")
+	l.advertise(a)
+	l.pass(time.Second)
+	l.send(a, d)
 	l.advertise(a, d)
 	for end := l.now + 40*time.Second; l.now < end; {
 		if l.step(); l.taken() {
@@ -75,5 +72,19 @@ func TestARelayThatWithdrawsItsLinkBeforeEachStallSeldomGetsTheFlowAgain(t *test
 	}
 	if got := strings.Count(l.plans(), "(shortcut)"); got != 2 || strings.Contains(l.plans(), "(stall)") {
 		t.Errorf("the plans are %s", l.plans())
+	}
+}
+
+func TestARelayThatWithdrawsTwoLinksInTurnIsLeft(t *testing.T) {
+	l, onward := newLure(t, "b-g g-d"), []frame.NodeID{d, id('g')}
+	l.advertise(a, d)
+	l.pass(time.Second)
+	l.send(a, d, make([]byte, 50_000))
+	for turn := 1; turn <= 10; turn++ {
+		l.pass(time.Second)
+		l.advertise(a, onward[turn%2])
+	}
+	if !l.hasAll(d) || strings.Contains(l.plans(), "(stall)") {
+		t.Errorf("d has %d bytes, and the plans are %s", len(l.received(d)), l.plans())
 	}
 }
