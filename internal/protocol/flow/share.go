@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"time"
 
 	"example.com/awdog/internal/protocol/envelope"
@@ -103,7 +104,7 @@ func (s *source) generationSize() int {
 	if s.flow.carriesPackets() {
 		air = packetsTime
 	}
-	packets := max(int(air/s.node.Slot), minPackets*frame.Size/frameSize)
+	packets := max(int(air/s.frameTime()), minPackets*frame.Size/frameSize)
 	if s.maxAge > 0 {
 		// What is in flight then takes about three quarters of the age, where three hops share the air.
 		const slotsForEach = 4
@@ -117,6 +118,26 @@ func (s *source) generationSize() int {
 		return min(packets, smallFramePackets)
 	}
 	return min(packets, forward.GenerationSize)
+}
+
+// frameTime returns how long a packet takes on the slowest hop. A slot is of the basic rate, and data often goes faster.
+func (s *source) frameTime() time.Duration {
+	return min(max(cmp.Or(s.slowestHop, s.node.Slot), s.node.CappedSlot), s.node.Slot)
+}
+
+// timeHops follows the adverts. One hop that is not timed leaves the slowest unknown.
+func (s *source) timeHops() {
+	s.slowestHop = 0
+	for _, r := range s.forwarder.Roles {
+		for at := s.node.Self(); at != r.Lane.Receiver; at = r.Lane.Next(at) {
+			link := s.node.Graph.Link(at, r.Lane.Next(at))
+			if link.Air == 0 || link.Data == 0 {
+				s.slowestHop = 0
+				return
+			}
+			s.slowestHop = max(s.slowestHop, time.Duration(float64(link.Air)/link.Data))
+		}
+	}
 }
 
 // crowded reports whether the channel is the limit, so that only one hop in three can send at one time.

@@ -42,6 +42,7 @@ type source struct {
 	encrypter *encrypter // nil under version 1
 
 	hops, treeSize  int           // of the longest lane, and of a manifest's route
+	slowestHop      time.Duration // the air of a packet there, with its repeats; 0 if that is not known
 	lonesPaidAt     time.Duration // when the air that lone packets have had is within their share
 	maxAge, transit time.Duration
 	timed           uint32 // generations that some receiver has confirmed, and so have counted for the transit
@@ -134,6 +135,7 @@ func (s *source) holdUntil(lane int) time.Duration {
 // restart follows a new plan. A lane that was moving keeps its window.
 func (s *source) restart() {
 	s.countHops()
+	s.timeHops()
 	for lane := range s.windows {
 		w := &s.windows[lane]
 		w.next, w.toldEnd = 0, false
@@ -145,6 +147,7 @@ func (s *source) restart() {
 
 // advanced notes that a lane's receiver has confirmed more generations.
 func (s *source) advanced(lane int, generations uint32) {
+	s.timeHops()
 	w := &s.windows[lane]
 	if newest := s.confirmed(lane); newest > max(s.first, s.timed) && !s.shares[newest-1-s.first].patient {
 		// One generation that waited out an outage says little about the next.

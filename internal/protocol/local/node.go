@@ -48,6 +48,7 @@ type Node struct {
 
 	MinLatency  time.Duration // that a host may add to an answer, however quick it has been
 	ReplySlots  int           // that an answer may take; Seed sets it if it is 0
+	CappedSlot  time.Duration // of a full frame at the node's rate, however quick its links are
 	ChannelSlot time.Duration // of a full frame on a shared channel, as measured; 0 if that is no limit
 	Yielding    Yielding
 

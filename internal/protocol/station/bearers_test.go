@@ -317,6 +317,27 @@ func TestACableSparesTheRadioUntilItIsCut(t *testing.T) {
 	w.wantMostly("a", "18Mbit/s", "24Mbit/s")
 }
 
+func TestAGenerationOfPacketsIsAsLongAsItsHopsAreQuick(t *testing.T) {
+	largest := func(links string) (bytes int) {
+		w := newWifiAir(t, links, ladder)
+		w.nodes[c].TakePackets(true)
+		for range 100 {
+			if err := w.nodes[a].SendPacket(w.now, udpPacket(1, 1200), c); err != nil {
+				t.Fatal(err)
+			}
+		}
+		w.pass(2 * time.Second)
+		for _, generation := range eventsAt[event.Packets](w.air, c) {
+			bytes = max(bytes, len(generation.Data))
+		}
+		return bytes
+	}
+	quick, slow := largest("ab-60 bc-60"), largest("ab-60 bc-82")
+	if quick < 30*1200 || slow > 24*1200 || slow == 0 {
+		t.Errorf("a generation has up to %d bytes over quick hops, and %d with a slow one", quick, slow)
+	}
+}
+
 func TestAnIdleNodeSendsNextToNoSamples(t *testing.T) {
 	idle := func(ways []way) time.Duration {
 		w := newWifiAir(t, "ab-72 bc-72", ways)

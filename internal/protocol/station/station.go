@@ -130,7 +130,7 @@ func New(config Config) (*Station, error) {
 	node := &local.Node{
 		Identity: config.Identity, Roster: config.Roster, Graph: config.Graph, Format: config.Format, Slot: slot,
 		Defence: config.Defence, CheckRate: config.CheckRate, Ledger: trust.NewLedger(max(minBlameTime, blameSlots*slot)),
-		Secrets: config.Secrets, Turns: idealTurns,
+		Secrets: config.Secrets, Turns: idealTurns, CappedSlot: slot,
 	}
 	s := &Station{config: config, node: node, flows: flow.NewTable(node)}
 	if config.Graph == nil {
