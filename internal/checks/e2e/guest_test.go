@@ -73,7 +73,7 @@ func TestOnLinuxWifi(t *testing.T) {
 	// With icount the guest's clock counts instructions and skips idle time, so a busy host changes nothing in it.
 	qemu := exec.CommandContext(ctx, "qemu-system-x86_64", "-accel", "tcg", "-nic", "none", "-icount", "shift=0,sleep=off",
 		"-cpu", "max", "-m", "1024", "-nodefaults", "-display", "none", "-serial", "stdio", "-no-reboot",
-		"-kernel", filepath.Join(*kernelDir, "vmlinuz"), "-initrd", packGuest(t, programs, test+"/"+*guestTests),
+		"-kernel", filepath.Join(*kernelDir, "vmlinuz"), "-initrd", packGuest(t, programs, test+"/("+*guestTests+")"),
 		"-append", "console=ttyS0 loglevel=3 panic=-1 panic_on_warn=1 mitigations=off cryptomgr.notests init_on_alloc=0")
 	var console bytes.Buffer
 	qemu.Stdout, qemu.Stderr = io.MultiWriter(&console, t.Output()), t.Output()

@@ -19,9 +19,10 @@ import (
 )
 
 const (
-	peersBytes   = 500_000
-	peersIdle    = 24 * time.Second // two of awdog's probes
-	longestPause = time.Minute
+	peersBytes     = 500_000
+	peersTransfers = 3                // since the kernel's rate control can waste a fifth of one
+	peersIdle      = 24 * time.Second // two of awdog's probes
+	longestPause   = time.Minute
 )
 
 // terrain is the links on which the systems meet. The source is a.
@@ -127,12 +128,16 @@ func (s system) measure(t *testing.T, ground terrain) []string {
 
 	// The first transfer lets each system find its rates, and is not counted.
 	m.transferByTCP(addresses, receivers, peersBytes)
-	medium.Count()
-	began, idleBefore := time.Now(), processorIdle(t)
-	m.transferByTCP(addresses, receivers, peersBytes)
-	took, tally := time.Since(began), medium.Count()
-	busy := 1 - (processorIdle(t)-idleBefore)/took.Seconds()
-	t.Logf("TCP: %+v", tally)
+	var speeds, loads, airs []float64
+	for range peersTransfers {
+		medium.Count()
+		began, idleBefore := time.Now(), processorIdle(t)
+		m.transferByTCP(addresses, receivers, peersBytes)
+		took, tally := time.Since(began).Seconds(), medium.Count()
+		speeds, loads = append(speeds, 8*peersBytes/took/1000), append(loads, 1-(processorIdle(t)-idleBefore)/took)
+		airs = append(airs, tally.Air.Seconds())
+		t.Logf("TCP: %+v", tally)
+	}
 
 	asFile := ""
 	if s.files {
@@ -141,20 +146,20 @@ func (s system) measure(t *testing.T, ground terrain) []string {
 		t.Log(m.exits(0, "send", file("a"), "file", "--to", strings.Join(receivers, ",")))
 		tally := medium.Count()
 		t.Logf("file: %+v", tally)
-		asFile = airForMegabyte(tally)
+		asFile = airForMegabyte(tally.Air.Seconds())
 		for _, receiver := range receivers {
 			m.wantArrivedAt(receiver, "file")
 		}
 	}
 	return []string{
-		fmt.Sprintf("%.0f", 8*peersBytes/took.Seconds()/1000), fmt.Sprintf("%.0f%%", 100*busy), airForMegabyte(tally), asFile,
+		fmt.Sprintf("%.0f", median(speeds)), fmt.Sprintf("%.0f%%", 100*median(loads)), airForMegabyte(median(airs)), asFile,
 		m.ping(addresses[receivers[0]]), fmt.Sprintf("%.2f%%", 100*idle),
 	}
 }
 
-func airForMegabyte(tally wifitest.Tally) string {
-	return fmt.Sprintf("%.2f s", tally.Air.Seconds()*1e6/peersBytes)
-}
+func airForMegabyte(seconds float64) string { return fmt.Sprintf("%.2f s", seconds*1e6/peersBytes) }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // processorIdle returns the seconds for which the guest has had nothing to do.
 func processorIdle(t *testing.T) float64 {
@@ -178,8 +183,7 @@ func (m *wifiMesh) ping(address string) string {
 	if len(times) == 0 {
 		return "all lost"
 	}
-	slices.Sort(times)
-	cell := fmt.Sprintf("%.1f ms", times[len(times)/2])
+	cell := fmt.Sprintf("%.1f ms", median(times))
 	if len(times) < count {
 		cell += fmt.Sprintf(", %d of %d lost", count-len(times), count)
 	}
