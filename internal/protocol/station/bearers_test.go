@@ -318,8 +318,12 @@ func TestACableSparesTheRadioUntilItIsCut(t *testing.T) {
 }
 
 func TestAGenerationOfPacketsIsAsLongAsItsHopsAreQuick(t *testing.T) {
-	largest := func(links string) (bytes int) {
+	largest := func(links string, untimed ...frame.NodeID) (bytes int) {
 		w := newWifiAir(t, links, ladder)
+		for _, node := range untimed {
+			w.nodes[node].SetBearers(nil)
+		}
+		w.pass(5 * time.Second)
 		w.nodes[c].TakePackets(true)
 		for range 100 {
 			if err := w.nodes[a].SendPacket(w.now, udpPacket(1, 1200), c); err != nil {
@@ -332,9 +336,9 @@ func TestAGenerationOfPacketsIsAsLongAsItsHopsAreQuick(t *testing.T) {
 		}
 		return bytes
 	}
-	quick, slow := largest("ab-60 bc-60"), largest("ab-60 bc-82")
-	if quick < 30*1200 || slow > 24*1200 || slow == 0 {
-		t.Errorf("a generation has up to %d bytes over quick hops, and %d with a slow one", quick, slow)
+	quick, slow, untimed := largest("ab-60 bc-60"), largest("ab-60 bc-82"), largest("ab-60 bc-60", b, c)
+	if quick < 30*1200 || max(slow, untimed) > 24*1200 || min(slow, untimed) == 0 {
+		t.Errorf("a generation has up to %d bytes over quick hops, %d with a slow one, and %d with one that is not timed", quick, slow, untimed)
 	}
 }
 
