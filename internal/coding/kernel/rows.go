@@ -7,7 +7,7 @@ const Block = 32
 // Padded returns the length at which a row of n bytes is quickest to work on.
 func Padded(n int) int {
 	if tier == Plain {
-		return n
+		return (n + Word - 1) &^ (Word - 1)
 	}
 	return (n + Block - 1) &^ (Block - 1)
 }
@@ -37,9 +37,16 @@ func AddRows(dst, coefficients, matrix []byte, stride int) {
 }
 
 func addRowsPlain(dst, coefficients, matrix []byte, stride int) {
+	done := 0
+	if len(dst) >= stripSize && suitsWords(len(coefficients), matrix, stride) {
+		done = len(dst) &^ (stripSize - 1)
+		for i := 0; i < len(coefficients); i += mostWordRows {
+			addRowsByWords(dst[:done], coefficients[i:min(i+mostWordRows, len(coefficients))], matrix[i*stride:], stride)
+		}
+	}
 	for i, c := range coefficients {
 		if c != 0 {
-			addRowPlain(dst, Times(c), matrix[i*stride:])
+			addRowPlain(dst[done:], Times(c), matrix[i*stride+done:])
 		}
 	}
 }

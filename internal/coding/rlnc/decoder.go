@@ -8,17 +8,19 @@ type Decoder struct {
 	// Each row is a vector, and then how much of each kept packet it takes to make it.
 	rows     [Columns * 2 * Columns]byte
 	rank     int
-	payloads []byte // of the kept packets, one after another
+	payloads []byte // of the kept packets, one every stride bytes
 	size     int    // of a payload
+	stride   int    // the same, in whole words
 }
 
 // NewDecoder returns an empty decoder for payloads of the given size.
 func NewDecoder(payload int) *Decoder {
-	return &Decoder{payloads: make([]byte, 0, Columns*payload), size: payload}
+	stride := (payload + kernel.Word - 1) &^ (kernel.Word - 1)
+	return &Decoder{payloads: make([]byte, Columns*stride), size: payload, stride: stride}
 }
 
 // Reset empties the decoder for another generation.
-func (d *Decoder) Reset() { *d = Decoder{payloads: d.payloads[:0], size: d.size} }
+func (d *Decoder) Reset() { *d = Decoder{payloads: d.payloads, size: d.size, stride: d.stride} }
 
 // Rank returns the number of independent packets.
 func (d *Decoder) Rank() int { return d.rank }
@@ -35,7 +37,7 @@ func (d *Decoder) Add(packet []byte) bool {
 		return false
 	}
 	echelon(d.rows[:]).insert(row[:])
-	d.payloads = append(d.payloads, packet[Columns:Columns+d.size]...)
+	copy(d.payloads[d.rank*d.stride:], packet[Columns:Columns+d.size])
 	d.rank++
 	return true
 }
@@ -50,7 +52,7 @@ func (d *Decoder) Solve(dst []byte, first int) bool {
 			return false
 		}
 		size := min(d.size, len(dst))
-		kernel.AddRows(dst[:size], rows.row(column)[Columns:][:d.rank], d.payloads, d.size)
+		kernel.AddRows(dst[:size], rows.row(column)[Columns:][:d.rank], d.payloads, d.stride)
 		dst = dst[size:]
 	}
 	return true
