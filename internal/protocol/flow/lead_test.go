@@ -133,3 +133,20 @@ func TestOnlyANodeThatKeepsLosingLinksIsBlamed(t *testing.T) {
 		}
 	}
 }
+
+// An advert can give the air time of a link that carries nothing.
+func TestAHopThatCarriesNothingLeavesTheSlowestUnknown(t *testing.T) {
+	const air = 100 * time.Microsecond
+	for share, want := range map[float64]time.Duration{1: air, 0.5: 2 * air, 0: 0} {
+		f := openLongWay(t, receiver)
+		for _, links := range f.node.Graph {
+			for i := range links {
+				links[i].Air = air
+			}
+		}
+		f.node.Graph[0][0].Data = share
+		if f.source.timeHops(); f.source.slowestHop != want {
+			t.Errorf("with a share of %v, the slowest hop takes %v", share, f.source.slowestHop)
+		}
+	}
+}
