@@ -186,8 +186,12 @@ func (v NodeView) neighbours() section {
 	}
 	s.Table = &table{Header: []string{"Node", "In", "Out", "Rating", "Watchdog"}}
 	for _, n := range v.Status.Neighbours {
+		name := n.Node
+		if n.Via != "" {
+			name += ", via " + n.Via
+		}
 		s.Table.Rows = append(s.Table.Rows, []string{
-			n.Node, percent(n.QualityIn), percent(n.QualityOut), fmt.Sprintf("%.2f", n.Rating), counted(n.CheckedFrames, "frame") + " checked",
+			name, percent(n.QualityIn), percent(n.QualityOut), fmt.Sprintf("%.2f", n.Rating), counted(n.CheckedFrames, "frame") + " checked",
 		})
 	}
 	s.Note = "In and Out are the shares of frames that arrive whole, from the neighbour and at it. A rating is 1 for a trusted neighbour, lower after stalls, and 0 after a verdict."

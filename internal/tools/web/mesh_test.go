@@ -11,6 +11,7 @@ import (
 	"example.com/awdog/internal/faults/noise"
 	"example.com/awdog/internal/formats/topology"
 	"example.com/awdog/internal/node"
+	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/sim/air"
 	"example.com/awdog/internal/tools/meshinit"
 )
@@ -37,7 +38,8 @@ func eventually(t *testing.T, what string, holds func() bool) {
 // liveMesh runs an air on loopback, and returns the configuration of each of its nodes.
 func liveMesh(t *testing.T, csv string) map[string]node.Config {
 	dir, mesh := t.TempDir(), must(topology.Parse(strings.NewReader(csv)))
-	nodeDirs := must(meshinit.Write(dir, meshinit.Mesh{Mesh: mesh, Noise: must(noise.Parse(noise.Default)), Seed: 1}))
+	frames := frame.Options{Version: frame.Version, HeaderBER: frame.UnsetBER}.ForNoise(true) // as awdog init chooses them
+	nodeDirs := must(meshinit.Write(dir, meshinit.Mesh{Mesh: mesh, Noise: must(noise.Parse(noise.Default)), Frames: frames, Seed: 1}))
 	go must(air.Listen(must(air.Load(filepath.Join(dir, meshinit.AirFile))))).Run(t.Context())
 	configs := make(map[string]node.Config)
 	for i, name := range mesh.Names {

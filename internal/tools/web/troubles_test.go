@@ -28,7 +28,8 @@ func troubled(nodes int) *node.Status {
 			{From: first, To: []string{self}, Members: []string{self, first}, Paths: [][]string{{first, self}}},
 			{From: "#99", To: []string{self}, Members: []string{self, "#99"}, Paths: [][]string{{"#99", self}}}, // it has left the roster
 		},
-		Warnings: []string{"the card says " + markup},
+		Warnings:   []string{"the card says " + markup},
+		Neighbours: []node.Neighbour{{Node: first, QualityIn: 0.9, QualityOut: 0.8, Rating: 1, Via: "wlan0 at 24Mbit/s"}},
 	}
 	for _, name := range mesh.Names {
 		told.Nodes = append(told.Nodes, node.Member{Node: name})
@@ -61,6 +62,7 @@ func testTroubles(page tab) {
 	page.shows(".alert li", "The card says "+markup)
 	page.shows("li", told.Load().Suspects[0].To+": "+markup)
 	page.shows("#legend li", "suspect link")
+	page.shows("td", "via wlan0 at 24Mbit/s")
 	page.shows("article", "The grounds: "+markup)
 	page.shows("#map .labels text", "<img src=x> (this node)")
 	page.inspect("troubles")
