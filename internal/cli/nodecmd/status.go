@@ -61,9 +61,12 @@ func describeStatus(status node.Status) string {
 		console.Section(&text, "Roster", []string{fmt.Sprintf("version %d is in force, and another roster holds from %s", status.Frames, status.NextRoster.Format(time.RFC3339))})
 	}
 	if p := status.Packets; len(status.Addresses) > 0 {
-		console.Section(&text, "IP", []string{strings.Join(status.Addresses, ", "), fmt.Sprintf(
-			"packets: %d sent, %d received, %d dropped from queues, %d unroutable, %d with foreign addresses, %d malformed",
-			p.Sent, p.Received, p.Dropped, p.Unroutable, p.Foreign, p.Malformed)})
+		packets := "no packets so far"
+		if p != (node.Packets{}) {
+			packets = fmt.Sprintf("packets: %d sent, %d received, %d dropped from queues, %d unroutable, %d with foreign addresses, %d malformed",
+				p.Sent, p.Received, p.Dropped, p.Unroutable, p.Foreign, p.Malformed)
+		}
+		console.Section(&text, "IP", []string{strings.Join(status.Addresses, ", "), packets})
 	}
 	console.Section(&text, "Faults", status.Faults)
 	console.Section(&text, "Warnings", status.Warnings)

@@ -18,3 +18,14 @@ func TestStatusShowsSuspectsOnlyIfThereAreAny(t *testing.T) {
 		t.Errorf("with one:\n%s", text)
 	}
 }
+
+func TestStatusCountsPacketsOnlyIfThereAreAny(t *testing.T) {
+	status := node.Status{Node: "a", Addresses: []string{"10.77.0.1"}}
+	if text := describeStatus(status); !strings.Contains(text, "10.77.0.1\n  no packets so far\n") {
+		t.Errorf("with none:\n%s", text)
+	}
+	status.Packets.Foreign = 3
+	if text := describeStatus(status); !strings.Contains(text, "3 with foreign addresses") {
+		t.Errorf("with some:\n%s", text)
+	}
+}
