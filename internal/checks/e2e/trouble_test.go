@@ -119,6 +119,8 @@ func TestMistakesAreNamed(t *testing.T) {
 				m.configure("d", "rate: 2Mbit/s")
 				wantHealthy := m.serveHealth("a")
 				m.startAir()
+				// A node that starts before its air has a true fault for a while.
+				m.eventually("the air listens", func() bool { return m.logged("air", "msg=started") })
 				m.start("a d")
 				m.wantNamed("a", "warning", c.atA)
 				m.wantNamed("d", "warning", c.atD)
