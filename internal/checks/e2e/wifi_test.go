@@ -62,7 +62,7 @@ func (m *wifiMesh) fileIPAndDrill() {
 // wantQuickHops sends files until most of one goes faster than the basic rate, by unicast or at a rate that
 // the node chose. The kernel's rate control starts low, so the first samples can make a unicast seem slow.
 func (m *wifiMesh) wantQuickHops() {
-	const files = 12
+	const files = 30
 	for number := range files {
 		medium.Count()
 		m.deliver(fmt.Sprint("clean", number), 100_000)
