@@ -128,8 +128,10 @@ func likelyCause(text []byte) string {
 	return ""
 }
 
+var underscores = strings.NewReplacer("-", "_", " ", "_")
+
 func canonical(key string) string {
-	return strings.NewReplacer("-", "_", " ", "_").Replace(strings.ToLower(strings.TrimSpace(key)))
+	return underscores.Replace(strings.ToLower(strings.TrimSpace(key)))
 }
 
 func (v Value) child(node *yaml.Node, key string) Value {
