@@ -11,6 +11,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"log/slog"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -134,6 +135,11 @@ func (n *Node) start(config Config, services []Service) (err error) {
 		return err
 	}
 	n.release = append(n.release, n.store.Close)
+	// A long roster's YAML leaves megabytes of garbage, which a router must not hold while the node's tables are built.
+	const longRoster = 200
+	if len(self.roster.Members) > longRoster {
+		debug.FreeOSMemory()
+	}
 	if err := n.assemble(self.roster.Frames); err != nil {
 		return err
 	}

@@ -21,7 +21,7 @@ type Sighting struct {
 	Of           NodeID
 	Newest       uint32 // the number of the last that did
 	Seen         uint32 // bit i is for the number Newest-i
-	Microseconds uint16 // from one sample to the next, in the train of the newest; 0 if only one arrived
+	Microseconds uint16 // the least from one sample to the next, in the train of the newest; 0 if only one arrived
 }
 
 // RoundTrip names a neighbour's newest hello, and says how long ago it was heard. That

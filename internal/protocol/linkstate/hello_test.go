@@ -226,3 +226,13 @@ func TestAnOldHelloUnderTheNewestSignatureIsNotTheNewest(t *testing.T) {
 		t.Error("it is")
 	}
 }
+
+func TestAFrameBetweenTwoSamplesDoesNotSlowTheTrain(t *testing.T) {
+	var s sightings
+	for i, at := range []time.Duration{0, 3000, 3600, 5000} {
+		s.add(at*time.Microsecond, uint32(4+i))
+	}
+	if s.Microseconds != 600 {
+		t.Errorf("the gap is %d µs", s.Microseconds)
+	}
+}

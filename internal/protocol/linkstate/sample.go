@@ -1,6 +1,7 @@
 package linkstate
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -24,17 +25,16 @@ const (
 // sightings is which of a neighbour's latest samples arrived.
 type sightings struct {
 	frame.Sighting
-	at      time.Duration // when the newest did
-	first   uint32        // of its train
-	firstAt time.Duration
+	at time.Duration // when the newest did
 }
 
+// add keeps the shortest gap of a train, since on a busy channel other frames get into most of them.
 func (s *sightings) add(now time.Duration, number uint32) {
 	if number/bearer.TrainLength != s.Newest/bearer.TrainLength {
-		s.first, s.firstAt, s.Microseconds = number, now, 0
+		s.Microseconds = 0
 	} else if s.Newest > 0 {
-		gap := (now - s.firstAt) / time.Duration(number-s.first)
-		s.Microseconds = uint16(min(max(gap.Microseconds(), 1), math.MaxUint16))
+		gap := (now - s.at) / time.Duration(number-s.Newest)
+		s.Microseconds = min(cmp.Or(s.Microseconds, math.MaxUint16), uint16(min(max(gap.Microseconds(), 1), math.MaxUint16)))
 	}
 	s.Seen, s.Newest, s.at = s.Seen<<(number-s.Newest)|1, number, now
 }
