@@ -2,6 +2,7 @@ package infer
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -80,22 +81,49 @@ func (t *byteTables) logRatios(links []ByteLink) [len(flipRates)]float64 {
 // fillHonest builds p* for each residual, up to a factor. A link adds α·e to the residual z,
 // so it flips single bits of z/α. The law is therefore kept of z/α, for the latest link's α.
 func (t *byteTables) fillHonest(links []ByteLink) {
-	var latest byte
-	for _, link := range links {
+	var latest *ByteLink
+	built := false
+	for i := range links {
+		link := &links[i]
 		// The symbols are needed only after the tables, and come from memory meanwhile.
 		kernel.Prefetch(link.Symbols)
-		switch {
-		case link.BER == 0:
+		if link.BER == 0 {
 			continue
-		case latest == 0:
-			t.spare = kernel.Law{0: 1}
-		default:
-			kernel.Permute(&t.spare, &t.honest, gf.Mul(link.Coefficient, gf.Inv(latest)))
 		}
-		kernel.Blur(&t.honest, &t.spare, odds(link.BER))
-		latest = link.Coefficient
+		if latest != nil {
+			scale := gf.Mul(link.Coefficient, gf.Inv(latest.Coefficient))
+			if built {
+				kernel.Permute(&t.spare, &t.honest, scale)
+			} else {
+				fillOneLink(&t.spare, latest.BER, scale)
+			}
+			kernel.Blur(&t.honest, &t.spare, odds(link.BER))
+			built = true
+		}
+		latest = link
+	}
+	if !built {
+		fillOneLink(&t.honest, latest.BER, 1)
 	}
 }
+
+// fillOneLink sets law[z] to the weight of the error scale·z on one link. That needs no transform.
+func fillOneLink(law *kernel.Law, ber float64, scale byte) {
+	byFlips := [16]float64{0: 1}
+	for flips := 1; flips <= 8; flips++ {
+		byFlips[flips] = byFlips[flips-1] * odds(ber)
+	}
+	for z, e := range kernel.Times(scale) {
+		law[z] = byFlips[flipsIn[e]%16]
+	}
+}
+
+var flipsIn = func() (flips [256]uint8) {
+	for e := range flips {
+		flips[e] = uint8(bits.OnesCount8(uint8(e)))
+	}
+	return flips
+}()
 
 func odds(p float64) float64 { return p / (1 - p) }
 

@@ -89,8 +89,13 @@ func BetsOn(i int, watchers ...*Scores) (ratios Bets) {
 func (e *Evidence) Step(ratios Bets) {
 	e.steps++
 	weight := -math.Log(e.steps * (e.steps + 1))
-	highest := -math.Inf(1)
+	highest, before := -math.Inf(1), e.started
 	for i, ratio := range ratios {
+		// On whole frames the two kinds of bet run alike, and logarithms are dear.
+		if twin := i - len(flipRates); twin >= 0 && before[i] == before[twin] && ratio == ratios[twin] {
+			e.started[i] = e.started[twin]
+			continue
+		}
 		e.started[i] = logAdd(e.started[i], weight) + ratio
 		highest = max(highest, e.started[i])
 	}
