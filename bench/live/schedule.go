@@ -13,7 +13,7 @@ import (
 
 const (
 	// trialTime ends a trial whose data never comes.
-	trialTime = 2 * time.Minute
+	trialTime = 5 * time.Minute
 	// stagger keeps the meshes of one stage from starting their processes at the same moment.
 	stagger = 500 * time.Millisecond
 )

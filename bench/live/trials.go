@@ -119,7 +119,12 @@ func measureQueue(a *attempt) ([]figure, error) {
 }
 
 func measureAir(a *attempt) ([]figure, error) {
-	m, err := a.newMesh(layout{links: threeHops, emulated: true})
+	channel := layout{links: threeHops, emulated: true}
+	// Version 1 finds no pace by itself, and would jam the channel with its own repeats.
+	if a.version == 1 {
+		channel.rate = "330kbit/s"
+	}
+	m, err := a.newMesh(channel)
 	if err != nil {
 		return nil, err
 	}
