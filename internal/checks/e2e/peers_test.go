@@ -97,7 +97,7 @@ func TestPeersInGuest(t *testing.T) {
 			})
 		}
 	}
-	rows = append(rows, "", "| pause when a relay | dies | drops data | alters data |", "|---|--:|--:|--:|")
+	rows = append(rows, "", "| TCP's pause when a relay | dies | drops data | alters data |", "|---|--:|--:|--:|")
 	for _, s := range systems {
 		row := "| " + s.name + " |"
 		for _, fault := range []wifitest.Fault{wifitest.Dies, wifitest.Drops, wifitest.Alters} {

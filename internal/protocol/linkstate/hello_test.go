@@ -227,9 +227,10 @@ func TestAnOldHelloUnderTheNewestSignatureIsNotTheNewest(t *testing.T) {
 	}
 }
 
-func TestAFrameBetweenTwoSamplesDoesNotSlowTheTrain(t *testing.T) {
+// Another frame gets into the first gap, and the last sample is dated before the third.
+func TestATrainIsTimedByItsShortestTrueGap(t *testing.T) {
 	var s sightings
-	for i, at := range []time.Duration{0, 3000, 3600, 5000} {
+	for i, at := range []time.Duration{0, 3000, 3600, 3500} {
 		s.add(at*time.Microsecond, uint32(4+i))
 	}
 	if s.Microseconds != 600 {

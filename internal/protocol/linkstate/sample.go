@@ -32,7 +32,7 @@ type sightings struct {
 func (s *sightings) add(now time.Duration, number uint32) {
 	if number/bearer.TrainLength != s.Newest/bearer.TrainLength {
 		s.Microseconds = 0
-	} else if s.Newest > 0 {
+	} else if s.Newest > 0 && now >= s.at { // A host that paused can have dated the last one too late.
 		gap := (now - s.at) / time.Duration(number-s.Newest)
 		s.Microseconds = min(cmp.Or(s.Microseconds, math.MaxUint16), uint16(min(max(gap.Microseconds(), 1), math.MaxUint16)))
 	}
