@@ -48,8 +48,7 @@ func (c *cable) takeDown() (err error) {
 }
 
 func (c *cable) ip(end int, format string, args ...any) error {
-	_, err := host.Run(c.ctx, fmt.Sprintf(format, args...)+"\n", "ip", "-n", c.namespace(end), "-batch", "-")
-	return err
+	return host.Batch(c.ctx, "ip", c.namespace(end), fmt.Sprintf(format, args...))
 }
 
 func (c *cable) lay() (err error) {
@@ -57,15 +56,12 @@ func (c *cable) lay() (err error) {
 		return err
 	}
 	c.undo = append(c.undo, func() error { return os.RemoveAll(c.dir) })
-	lasting := context.WithoutCancel(c.ctx)
 	for _, end := range ends {
-		if _, err := host.Run(lasting, "", "ip", "netns", "add", c.namespace(end)); err != nil {
+		remove, err := host.AddNamespace(c.ctx, c.namespace(end))
+		if err != nil {
 			return skipped(err.Error())
 		}
-		c.undo = append(c.undo, func() error {
-			_, err := host.Run(lasting, "", "ip", "netns", "delete", c.namespace(end))
-			return err
-		})
+		c.undo = append(c.undo, remove)
 	}
 	if err := c.ip(near, "link add name mesh0 type veth peer name mesh0 netns %s", c.namespace(far)); err != nil {
 		return err
@@ -79,10 +75,10 @@ func (c *cable) lay() (err error) {
 	return nil
 }
 
-// build compiles a program with this one's GOARCH and GOFLAGS.
-func (c *cable) build(name string, args ...string) (string, error) {
+// build compiles a package of the module in dir, with this one's GOARCH and GOFLAGS.
+func (c *cable) build(name, dir, pkg string) (string, error) {
 	program := filepath.Join(c.dir, name)
-	_, err := host.Run(c.ctx, "", slices.Concat([]string{"go", "build"}, args[:len(args)-1], []string{"-o", program}, args[len(args)-1:])...)
+	_, err := host.Run(c.ctx, "", "go", "build", "-C", dir, "-o", program, pkg)
 	return program, err
 }
 
@@ -122,11 +118,11 @@ var emulatedAir = regexp.MustCompile(`(?m)^(link|address|rate|tun):.*\n`)
 
 // startAwdog runs two nodes with their default settings, under a roster for links that damage no frames.
 func (c *cable) startAwdog() (*tunnel, error) {
-	source, err := host.Run(c.ctx, "", "go", "list", "-m", "-f", "{{.Dir}}", "example.com/awdog")
+	source, err := host.Source(c.ctx)
 	if err != nil {
 		return nil, skipped("it has to run in awdog's source, to build the programs")
 	}
-	program, err := c.build("awdog", "-C", strings.TrimSpace(source), "./cmd/awdog")
+	program, err := c.build("awdog", source, "./cmd/awdog")
 	if err != nil {
 		return nil, err
 	}
@@ -156,7 +152,7 @@ func (c *cable) startAwdog() (*tunnel, error) {
 }
 
 func (c *cable) startWireguard() (*tunnel, error) {
-	program, err := c.build("wireguard-go", "golang.zx2c4.com/wireguard")
+	program, err := c.build("wireguard-go", ".", "golang.zx2c4.com/wireguard")
 	if err != nil {
 		return nil, err
 	}

@@ -100,11 +100,11 @@ func (b *bench) build(ctx context.Context) error {
 		_, err := exec.LookPath(b.awdog)
 		return err
 	}
-	source, err := host.Run(ctx, "", "go", "list", "-m", "-f", "{{.Dir}}", "example.com/awdog")
+	source, err := host.Source(ctx)
 	if err != nil {
 		return fmt.Errorf("%w; run this in awdog's source, or give --awdog", err)
 	}
 	b.awdog = filepath.Join(b.dir, "awdog")
-	_, err = host.Run(ctx, "", "go", "build", "-C", strings.TrimSpace(source), "-o", b.awdog, "./cmd/awdog")
+	_, err = host.Run(ctx, "", "go", "build", "-C", source, "-o", b.awdog, "./cmd/awdog")
 	return err
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"slices"
@@ -28,20 +27,15 @@ func (m *mesh) namespace(node string) string {
 
 // batch has ip or tc carry out some lines in a namespace.
 func (m *mesh) batch(program, node string, lines ...string) error {
-	_, err := host.Run(m.ctx, strings.Join(lines, "\n")+"\n", program, "-n", m.namespace(node), "-batch", "-")
-	return err
+	return host.Batch(m.ctx, program, m.namespace(node), lines...)
 }
 
 func (m *mesh) addNamespace(node string) error {
-	// An interrupt must not leave a namespace that nothing deletes.
-	lasting := context.WithoutCancel(m.ctx)
-	if _, err := host.Run(lasting, "", "ip", "netns", "add", m.namespace(node)); err != nil {
+	remove, err := host.AddNamespace(m.ctx, m.namespace(node))
+	if err != nil {
 		return err
 	}
-	m.cleanUp(func() error {
-		_, err := host.Run(lasting, "", "ip", "netns", "delete", m.namespace(node))
-		return err
-	})
+	m.cleanUp(remove)
 	return m.batch("ip", node, "link set lo up")
 }
 

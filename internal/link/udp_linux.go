@@ -160,26 +160,24 @@ func (r *batchReader) withZone(address netip.Addr, scope uint32) netip.Addr {
 type broadcaster struct {
 	conn   syscall.RawConn
 	send   func(fd uintptr) (done bool)
-	header unix.Msghdr
 	vector unix.Iovec
 	errno  syscall.Errno
 }
 
 func newBroadcaster(conn syscall.RawConn, to netip.AddrPort, device int) *broadcaster {
-	b := &broadcaster{conn: conn}
+	// Old kernels for 32-bit x86 have sendmsg only behind socketcall, so this is a batch of one.
+	b, batch := &broadcaster{conn: conn}, new(message)
 	port := binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, to.Port()))
 	if address := to.Addr().Unmap(); address.Is4() {
 		name, via := &unix.RawSockaddrInet4{Family: unix.AF_INET, Port: port, Addr: address.As4()}, unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(device)})
-		b.header = unix.Msghdr{Name: (*byte)(unsafe.Pointer(name)), Namelen: unix.SizeofSockaddrInet4, Control: &via[0]}
-		b.header.SetControllen(len(via))
+		batch.header = unix.Msghdr{Name: (*byte)(unsafe.Pointer(name)), Namelen: unix.SizeofSockaddrInet4, Control: &via[0]}
+		batch.header.SetControllen(len(via))
 	} else {
 		name := &unix.RawSockaddrInet6{Family: unix.AF_INET6, Port: port, Addr: address.As16(), Scope_id: uint32(device)}
-		b.header = unix.Msghdr{Name: (*byte)(unsafe.Pointer(name)), Namelen: unix.SizeofSockaddrInet6}
+		batch.header = unix.Msghdr{Name: (*byte)(unsafe.Pointer(name)), Namelen: unix.SizeofSockaddrInet6}
 	}
-	b.header.Iov = &b.vector
-	b.header.SetIovlen(1)
-	// Old kernels for 32-bit x86 have sendmsg only behind socketcall, so this is a batch of one.
-	batch := &message{header: b.header}
+	batch.header.Iov = &b.vector
+	batch.header.SetIovlen(1)
 	b.send = func(fd uintptr) bool {
 		_, _, b.errno = unix.RawSyscall6(unix.SYS_SENDMMSG, fd, uintptr(unsafe.Pointer(batch)), 1, 0, 0, 0)
 		return b.errno != unix.EAGAIN

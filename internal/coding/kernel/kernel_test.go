@@ -63,7 +63,7 @@ func TestAddRows(t *testing.T) {
 		for length := range 600 {
 			coefficients, stride := randomBytes(random, random.IntN(10)), random.IntN(length+40)
 			if length%3 == 0 { // Plain Go has another way for many aligned rows.
-				coefficients, stride = randomBytes(random, random.IntN(80)), stride&^(Word-1)
+				coefficients, stride = randomBytes(random, random.IntN(80)), stride&^(wordSize-1)
 			}
 			matrix := randomBytes(random, max(len(coefficients)-1, 0)*stride+length)
 			got := randomBytes(random, Block+length+Block) // the margins must stay as they are

@@ -7,7 +7,7 @@ const Block = 32
 // Padded returns the length at which a row of n bytes is quickest to work on.
 func Padded(n int) int {
 	if tier == Plain {
-		return (n + Word - 1) &^ (Word - 1)
+		return (n + wordSize - 1) &^ (wordSize - 1)
 	}
 	return (n + Block - 1) &^ (Block - 1)
 }

@@ -8,18 +8,18 @@ import (
 // Without vectors, a product in the field is a look-up for each byte. But a sum of many rows needs none:
 // by Horner's rule over the coefficients' bits, it takes only XORs and doublings, of a machine word at a time.
 
-// Word is the width of a machine word in bytes. Plain Go adds many rows faster if they all start at multiples of it.
-const Word = bits.UintSize / 8
+// wordSize is the width of a machine word in bytes. Plain Go adds many rows faster if they all start at multiples of it.
+const wordSize = bits.UintSize / 8
 
 const (
-	fewestWordRows = 96 / Word // below which the doublings cost more than look-ups
+	fewestWordRows = 96 / wordSize // below which the doublings cost more than look-ups
 	mostWordRows   = 32
-	stripSize      = 4 * Word
+	stripSize      = 4 * wordSize
 )
 
 // suitsWords reports whether the rows are many and aligned. MIPS loads any other word a byte at a time.
 func suitsWords(rows int, matrix []byte, stride int) bool {
-	return rows >= fewestWordRows && stride%Word == 0 && uintptr(unsafe.Pointer(&matrix[0]))%Word == 0
+	return rows >= fewestWordRows && stride%wordSize == 0 && uintptr(unsafe.Pointer(&matrix[0]))%wordSize == 0
 }
 
 // rowsWithBit is the offsets of the rows whose coefficients have one bit set.

@@ -10,12 +10,12 @@ type Decoder struct {
 	rank     int
 	payloads []byte // of the kept packets, one every stride bytes
 	size     int    // of a payload
-	stride   int    // the same, in whole words
+	stride   int    // the same, padded
 }
 
 // NewDecoder returns an empty decoder for payloads of the given size.
 func NewDecoder(payload int) *Decoder {
-	stride := (payload + kernel.Word - 1) &^ (kernel.Word - 1)
+	stride := kernel.Padded(payload)
 	return &Decoder{payloads: make([]byte, Columns*stride), size: payload, stride: stride}
 }
 

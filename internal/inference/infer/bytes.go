@@ -109,21 +109,14 @@ func (t *byteTables) fillHonest(links []ByteLink) {
 
 // fillOneLink sets law[z] to the weight of the error scale·z on one link. That needs no transform.
 func fillOneLink(law *kernel.Law, ber float64, scale byte) {
-	byFlips := [16]float64{0: 1}
-	for flips := 1; flips <= 8; flips++ {
+	byFlips := [9]float64{0: 1}
+	for flips := 1; flips < len(byFlips); flips++ {
 		byFlips[flips] = byFlips[flips-1] * odds(ber)
 	}
 	for z, e := range kernel.Times(scale) {
-		law[z] = byFlips[flipsIn[e]%16]
+		law[z] = byFlips[bits.OnesCount8(e)]
 	}
 }
-
-var flipsIn = func() (flips [256]uint8) {
-	for e := range flips {
-		flips[e] = uint8(bits.OnesCount8(uint8(e)))
-	}
-	return flips
-}()
 
 func odds(p float64) float64 { return p / (1 - p) }
 

@@ -6,13 +6,13 @@ import (
 	"net"
 	"os"
 	"sync/atomic"
+	"syscall"
 	"time"
+	"unsafe"
 
 	"github.com/mdlayher/packet"
 	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
-
-	"example.com/awdog/internal/link/device"
 )
 
 // receiveQueue holds a burst of a few hundred frames while the node is busy.
@@ -20,6 +20,7 @@ const receiveQueue = 1 << 20
 
 type socket struct {
 	conn   *packet.Conn
+	raw    syscall.RawConn // of conn
 	closed atomic.Bool
 }
 
@@ -42,20 +43,20 @@ func listen(name string, filter []bpf.Instruction) (packets, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := prepare(conn, name); err != nil {
+	raw, err := conn.SyscallConn()
+	if err == nil {
+		err = prepare(raw, name)
+	}
+	if err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
-	return &socket{conn: conn}, nil
+	return &socket{conn: conn, raw: raw}, nil
 }
 
 // prepare refuses an interface that would take radiotap for an Ethernet header, and send it to a real network.
-func prepare(conn *packet.Conn, name string) error {
-	raw, err := conn.SyscallConn()
-	if err != nil {
-		return err
-	}
+func prepare(raw syscall.RawConn, name string) error {
 	var suitable bool
-	err = raw.Control(func(fd uintptr) {
+	err := raw.Control(func(fd uintptr) {
 		suitable = isMonitor(int(fd)) || isVeth(int(fd), name)
 		_ = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_RCVBUF, receiveQueue) // the default works too
 	})
@@ -91,12 +92,16 @@ func (s *socket) Write(p []byte) (int, error) {
 	return n, s.failure(err)
 }
 
-func (s *socket) arrival() time.Time {
-	raw, err := s.conn.SyscallConn()
-	if err != nil {
-		return time.Time{}
-	}
-	return device.Arrival(raw)
+// arrival returns when the kernel got the packet that was last read, or the zero time.
+// The first call makes the kernel start to note that.
+func (s *socket) arrival() (at time.Time) {
+	_ = s.raw.Control(func(fd uintptr) { // A closed socket has no time to tell.
+		var stamp unix.Timeval
+		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, fd, unix.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp))); errno == 0 {
+			at = time.Unix(stamp.Unix())
+		}
+	})
+	return at
 }
 
 func (s *socket) Close() error {

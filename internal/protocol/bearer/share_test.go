@@ -8,17 +8,24 @@ import (
 	"example.com/awdog/internal/protocol/route"
 )
 
-func TestTheShareIsThatOfTheBearerInUse(t *testing.T) {
-	s := NewSet(frame.Size)
+// sampled returns a set that has met only the honest node, after some nodes have reported truthfully on its trains.
+func sampled(reporters ...frame.NodeID) (s *Set, now time.Duration) {
+	s = NewSet(frame.Size)
 	s.Replace(three)
 	s.Meet(honest)
-	now := time.Duration(0)
 	for range 30 {
 		now += 250 * time.Millisecond
 		if by, first, due := s.NextTrain(now); due {
-			s.TakeReport(honest, truthful(by, first, now))
+			for _, node := range reporters {
+				s.TakeReport(node, truthful(by, first, now))
+			}
 		}
 	}
+	return s, now
+}
+
+func TestTheShareIsThatOfTheBearerInUse(t *testing.T) {
+	s, now := sampled(honest)
 	if s.Share(honest) != 0 || s.Share(liar) != 0 {
 		t.Error("a share is known before any data has left")
 	}

@@ -2,7 +2,6 @@ package bearer
 
 import (
 	"testing"
-	"time"
 
 	"example.com/awdog/internal/protocol/frame"
 	"example.com/awdog/internal/protocol/route"
@@ -11,17 +10,7 @@ import (
 // A plan can name any node, and a neighbour can go at any time.
 func TestANodeThatWasNeverMetGetsTheBasicBearer(t *testing.T) {
 	const stranger frame.NodeID = 9
-	s := NewSet(frame.Size)
-	s.Replace(three)
-	s.Meet(honest)
-	now := time.Duration(0)
-	for range 30 {
-		now += 250 * time.Millisecond
-		if by, first, due := s.NextTrain(now); due {
-			s.TakeReport(stranger, truthful(by, first, now))
-			s.TakeReport(honest, truthful(by, first, now))
-		}
-	}
+	s, now := sampled(stranger, honest)
 	for _, unanswered := range []bool{false, true} {
 		audience := route.Audience{Hearers: []frame.NodeID{stranger}, Unanswered: unanswered}
 		if by, _ := s.Choose(now, audience, frame.DataFrame, frame.Size); len(by) != 1 || by[0].Bearer != 0 {

@@ -26,19 +26,11 @@ func burstOf(f *frame.Format, count int) (frames []*frame.Data) {
 	return frames
 }
 
-// countingRoster counts the signatures that are checked.
-type countingRoster struct{ checks int }
-
-func (r *countingRoster) Verify(signer frame.NodeID, message []byte, signature frame.Signature) bool {
-	r.checks++
-	return roster.Verify(signer, message, signature)
-}
-
 func TestEachFrameOfABurstStandsAloneAndItsRootIsVerifiedOnce(t *testing.T) {
 	f := format(t, leanOptions)
 	for count := 1; count <= frame.MaxBurst; count++ {
 		var roots frame.Roots
-		counter := new(countingRoster)
+		counter := &frametest.CountingRoster{Roster: roster}
 		for i, d := range burstOf(f, count) {
 			wire := f.Encode(d)
 			got := frametest.DataIn(f, context, wire)
@@ -51,14 +43,14 @@ func TestEachFrameOfABurstStandsAloneAndItsRootIsVerifiedOnce(t *testing.T) {
 				}
 			}
 		}
-		if counter.checks != 1 {
-			t.Errorf("%d frames took %d checks", count, counter.checks)
+		if counter.Checks != 1 {
+			t.Errorf("%d frames took %d checks", count, counter.Checks)
 		}
 	}
 }
 
 func TestFramesThatAreSignedAlonePushOutNoRoot(t *testing.T) {
-	f, roots, counter := format(t, leanOptions), new(frame.Roots), new(countingRoster)
+	f, roots, counter := format(t, leanOptions), new(frame.Roots), &frametest.CountingRoster{Roster: roster}
 	burst := burstOf(f, 2)
 	roots.Authentic(&burst[0].Header, counter)
 	for generation := range uint32(20) {
@@ -67,8 +59,8 @@ func TestFramesThatAreSignedAlonePushOutNoRoot(t *testing.T) {
 		alone.Sign(signer)
 		roots.Authentic(&alone.Header, roster)
 	}
-	if !roots.Authentic(&burst[1].Header, counter) || counter.checks != 1 {
-		t.Errorf("the burst took %d checks", counter.checks)
+	if !roots.Authentic(&burst[1].Header, counter) || counter.Checks != 1 {
+		t.Errorf("the burst took %d checks", counter.Checks)
 	}
 }
 

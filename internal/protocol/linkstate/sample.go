@@ -1,7 +1,6 @@
 package linkstate
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -34,7 +33,10 @@ func (s *sightings) add(now time.Duration, number uint32) {
 		s.Microseconds = 0
 	} else if s.Newest > 0 && now >= s.at { // A host that paused can have dated the last one too late.
 		gap := (now - s.at) / time.Duration(number-s.Newest)
-		s.Microseconds = min(cmp.Or(s.Microseconds, math.MaxUint16), uint16(min(max(gap.Microseconds(), 1), math.MaxUint16)))
+		microseconds := uint16(min(max(gap.Microseconds(), 1), math.MaxUint16))
+		if s.Microseconds == 0 || microseconds < s.Microseconds {
+			s.Microseconds = microseconds
+		}
 	}
 	s.Seen, s.Newest, s.at = s.Seen<<(number-s.Newest)|1, number, now
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/frame/frametest"
 	"example.com/awdog/internal/protocol/reliable"
 	"example.com/awdog/internal/protocol/route"
 )
@@ -101,20 +102,9 @@ func TestAReplayStaysOldAfterManyNewerParts(t *testing.T) {
 	}
 }
 
-// countingRoster counts the signatures that are checked.
-type countingRoster struct {
-	frame.Roster
-	checks int
-}
-
-func (r *countingRoster) Verify(signer frame.NodeID, message []byte, signature frame.Signature) bool {
-	r.checks++
-	return r.Roster.Verify(signer, message, signature)
-}
-
 func TestAPartIsNotVerifiedAgainWhenAChildPassesItOn(t *testing.T) {
 	l := newLine(1)
-	counter := &countingRoster{Roster: l.couriers[1].Roster}
+	counter := &frametest.CountingRoster{Roster: l.couriers[1].Roster}
 	l.couriers[1].Roster = counter
 	part := format.Split(&frame.Request{}, toTheEnd, 0)[0]
 	control := format.NewControl(l.couriers[0].Identity, part)
@@ -122,8 +112,8 @@ func TestAPartIsNotVerifiedAgainWhenAChildPassesItOn(t *testing.T) {
 		control.Via = via
 		l.couriers[1].TakePart(control, part)
 	}
-	if counter.checks != 1 {
-		t.Errorf("it took %d checks", counter.checks)
+	if counter.Checks != 1 {
+		t.Errorf("it took %d checks", counter.Checks)
 	}
 }
 

@@ -47,7 +47,7 @@ func TestANodeThatIsTheLimitGetsBurstsFromTheSourceOn(t *testing.T) {
 	useFormat(t, leanVersion2)
 	bytes := map[string]int{}
 	for strained, sharing := range map[string]string{"": "", "a": "a", "b": "ab", "d": "abc", "abcd": "abc"} {
-		net, counter := newAir(t, "a-b b-c c-d", trust.Full), &countingRoster{Roster: roster}
+		net, counter := newAir(t, "a-b b-c c-d", trust.Full), &frametest.CountingRoster{Roster: roster}
 		net.configs[d].Roster = counter
 		net.restart(d, 0)
 		for _, letter := range []byte(strained) {
@@ -60,8 +60,8 @@ func TestANodeThatIsTheLimitGetsBurstsFromTheSourceOn(t *testing.T) {
 				t.Errorf("with %q strained, %s signed %d times for %d frames", strained, name(node), signatures, frames)
 			}
 		}
-		if frames, _ := heard.signatures(c); strained == "abcd" && counter.checks > frames/3 {
-			t.Errorf("d checked %d signatures for %d frames", counter.checks, frames)
+		if frames, _ := heard.signatures(c); strained == "abcd" && counter.Checks > frames/3 {
+			t.Errorf("d checked %d signatures for %d frames", counter.Checks, frames)
 		}
 		for _, wire := range heard.frames {
 			if bytes[strained] += len(wire); len(wire) > format.Size() {

@@ -182,20 +182,9 @@ func TestALeadPassesOverATagThatIsInUse(t *testing.T) {
 	}
 }
 
-// countingRoster counts the signatures that a node checks.
-type countingRoster struct {
-	frame.Roster
-	checks int
-}
-
-func (r *countingRoster) Verify(signer frame.NodeID, message []byte, signature frame.Signature) bool {
-	r.checks++
-	return r.Roster.Verify(signer, message, signature)
-}
-
 func TestALeadCannotMultiplyTheCostOfAnothersFrames(t *testing.T) {
 	useFormat(t, leanVersion2)
-	net, counter := newAir(t, "a-b b-d c-a", trust.Full), &countingRoster{Roster: roster}
+	net, counter := newAir(t, "a-b b-d c-a", trust.Full), &frametest.CountingRoster{Roster: roster}
 	net.configs[b].Roster = counter
 	net.restart(b, 0)
 	victim := planOf("abd")
@@ -203,9 +192,9 @@ func TestALeadCannotMultiplyTheCostOfAnothersFrames(t *testing.T) {
 		net.hand(c, plan, b)
 	}
 	s := scriptOn(net, victim)
-	counter.checks = 0
-	if net.hear(b, format.Encode(s.packet(0, "data"))); counter.checks == 0 || counter.checks > 3 {
-		t.Errorf("one frame cost %d checks", counter.checks)
+	counter.Checks = 0
+	if net.hear(b, format.Encode(s.packet(0, "data"))); counter.Checks == 0 || counter.Checks > 3 {
+		t.Errorf("one frame cost %d checks", counter.Checks)
 	}
 }
 

@@ -1,4 +1,4 @@
-// Package frametest takes frames apart for tests.
+// Package frametest takes frames apart for tests, and counts the checks of their signatures.
 package frametest
 
 import "example.com/awdog/internal/protocol/frame"
