@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/awdog/internal/protocol/event"
+	"example.com/awdog/internal/protocol/frame"
 )
 
 const statusVersion = 1
@@ -42,7 +43,7 @@ type Status struct {
 // Neighbour is a node that hears this one, and is heard by it.
 type Neighbour struct {
 	Node          string  `json:"node"`
-	QualityIn     float64 `json:"quality_in"`  // the share of its frames that arrive here whole
+	QualityIn     float64 `json:"quality_in"`  // the share of its frames that arrive here whole, at the basic rate
 	QualityOut    float64 `json:"quality_out"` // the share of this node's that arrive there
 	Rating        float64 `json:"rating"`      // 1 for trusted, lower after stalls, 0 for convicted or avoided
 	CheckedFrames int     `json:"checked_frames"`
@@ -126,11 +127,13 @@ func (n *Node) status() Status {
 
 func round(share float64) float64 { return math.Round(share*100) / 100 }
 
+func (n *Node) quality(from, to frame.NodeID) float64 { return round(n.station.Quality(from, to)) }
+
 func (n *Node) neighbours() []Neighbour {
 	neighbours, checks := []Neighbour{}, maps.Collect(n.station.Checks())
 	for _, link := range n.station.Graph().From(n.self.ID) {
 		neighbours = append(neighbours, Neighbour{
-			Node: n.members.Name(link.To), QualityIn: round(n.station.Graph().Link(link.To, n.self.ID).Data), QualityOut: round(link.Data),
+			Node: n.members.Name(link.To), QualityIn: n.quality(link.To, n.self.ID), QualityOut: n.quality(n.self.ID, link.To),
 			Rating: round(n.station.Rating(n.now(), link.To)), CheckedFrames: checks[link.To], Via: n.describeBearer(link.To),
 		})
 	}

@@ -19,7 +19,7 @@ type Member struct {
 type MeshLink struct {
 	From    string  `json:"from"`
 	To      string  `json:"to"`
-	Quality float64 `json:"quality"` // the share of frames that arrive whole, as To advertises it
+	Quality float64 `json:"quality"` // the share of frames that arrive whole at the basic rate, as To advertises it
 }
 
 func (n *Node) nodes() []Member {
@@ -36,7 +36,7 @@ func (n *Node) meshLinks() []MeshLink {
 	joined, seen := []frame.NodeID{n.self.ID}, map[frame.NodeID]bool{n.self.ID: true}
 	for i := 0; i < len(joined); i++ {
 		for _, link := range graph.From(joined[i]) {
-			links = append(links, MeshLink{From: n.members.Name(joined[i]), To: n.members.Name(link.To), Quality: round(link.Data)})
+			links = append(links, MeshLink{From: n.members.Name(joined[i]), To: n.members.Name(link.To), Quality: n.quality(joined[i], link.To)})
 			if !seen[link.To] {
 				joined, seen[link.To] = append(joined, link.To), true
 			}

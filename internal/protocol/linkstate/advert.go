@@ -254,13 +254,28 @@ func (t *Table) heardBy(node frame.NodeID) []frame.Hearing {
 // linksFrom returns a node's links, each as its far end measured it.
 func (t *Table) linksFrom(node frame.NodeID) (links []route.Link) {
 	for _, neighbour := range t.heardBy(node) {
-		far := t.heardBy(neighbour.From)
-		i, listed := slices.BinarySearchFunc(far, node, func(h frame.Hearing, node frame.NodeID) int { return cmp.Compare(h.From, node) })
-		if listed && neighbour.From != node {
-			links = append(links, join(neighbour, far[i]))
+		if far, listed := t.advertised(node, neighbour.From); listed && neighbour.From != node {
+			links = append(links, join(neighbour, far))
 		}
 	}
 	return links
+}
+
+// advertised returns what one node's advert says of the frames from another.
+func (t *Table) advertised(from, to frame.NodeID) (hearing frame.Hearing, listed bool) {
+	heard := t.heardBy(to)
+	i, listed := slices.BinarySearchFunc(heard, from, func(h frame.Hearing, node frame.NodeID) int { return cmp.Compare(h.From, node) })
+	if !listed {
+		return frame.Hearing{}, false
+	}
+	return heard[i], true
+}
+
+// Quality returns the share of a node's frames that arrive whole at another, at the basic rate.
+// The graph has less where data goes faster, since a quick rate pays even if it loses half.
+func (t *Table) Quality(from, to frame.NodeID) float64 {
+	hearing, _ := t.advertised(from, to)
+	return toShare(hearing.Whole)
 }
 
 // join makes a link of what its two ends say. The sender can only lower the share that the far end measured.

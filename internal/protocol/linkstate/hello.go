@@ -76,10 +76,8 @@ func (t *Table) probeSpacing() uint32 {
 // probesAreDoubted reports whether a neighbour advertises that it gets this node's hellos, and far fewer of its probes.
 func (t *Table) probesAreDoubted() bool {
 	for node := range t.meters {
-		for _, h := range t.heardBy(node) {
-			if h.From == t.Identity.ID && h.Whole < h.Headers/2 {
-				return true
-			}
+		if h, _ := t.advertised(t.Identity.ID, node); h.Whole < h.Headers/2 {
+			return true
 		}
 	}
 	return false

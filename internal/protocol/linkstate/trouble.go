@@ -57,7 +57,7 @@ func (t *Table) Trouble(now time.Duration) Trouble {
 			continue
 		}
 		trouble.Heard++
-		if !slices.ContainsFunc(t.heardBy(node), func(h frame.Hearing) bool { return h.From == t.Identity.ID }) {
+		if _, listed := t.advertised(t.Identity.ID, node); !listed {
 			trouble.Deaf = append(trouble.Deaf, node)
 		}
 		if whole, headers := m.hearing(); whole == 0 && headers >= 0.5 {

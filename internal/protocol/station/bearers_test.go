@@ -230,6 +230,21 @@ func TestRoutesGoByAirTime(t *testing.T) {
 	}
 }
 
+func TestALinksQualityIsThatAtItsBasicRate(t *testing.T) {
+	w := newWifiAir(t, "ab-73", radioWays(wifi.DefaultRate, must(wifi.ParseRate("24Mbit/s"))))
+	w.transfer("b", fileSize)
+	w.pass(time.Second)
+	if quick, quality := w.nodes[a].Graph().Link(a, b).Data, w.nodes[a].Quality(a, b); quick > 0.9 || quality < 0.95 {
+		t.Errorf("its quality is %.2f, and %.2f of the data arrives at the chosen rate", quality, quick)
+	}
+	if quality := w.nodes[a].Quality(a, c); quality != 0 {
+		t.Errorf("a link that does not exist has a quality of %.2f", quality)
+	}
+	if quality := newAir(t, "a~b", trust.Full).nodes[a].Quality(a, b); quality != 0.5 {
+		t.Errorf("a node that was told 0.5 says %.2f", quality)
+	}
+}
+
 func TestTheRateFollowsALinkDownAndUp(t *testing.T) {
 	w := newWifiAir(t, "ab-50", ladder)
 	w.set("ab-78")

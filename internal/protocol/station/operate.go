@@ -41,6 +41,14 @@ func (s *Station) Rekeyed(node frame.NodeID) {
 // Graph returns the links as the station knows them. It changes in place.
 func (s *Station) Graph() route.Graph { return s.node.Graph }
 
+// Quality returns the share of a node's frames that arrive whole at another, at the basic rate.
+func (s *Station) Quality(from, to frame.NodeID) float64 {
+	if s.links == nil {
+		return s.node.Graph.Link(from, to).Data
+	}
+	return s.links.Quality(from, to)
+}
+
 // Reachable returns the nodes to which data has a path without a convicted node, nearest first.
 func (s *Station) Reachable() []frame.NodeID {
 	return s.node.Graph.Reachable(s.node.Self(), s.node.Ledger.Convicted)
