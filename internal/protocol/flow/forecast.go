@@ -15,6 +15,8 @@ const (
 	exchangesPerHop = 4
 	// worstLink keeps the forecast finite where a link of the plan has just gone.
 	worstLink = 100
+	// maxExcuse is the most that a neighbour's late answers add to a lane's exchange, where a quicker one could carry it.
+	maxExcuse = 500 * time.Millisecond
 )
 
 // forecast is how long a lane should take, by the measured qualities of its links.
@@ -26,35 +28,50 @@ type forecast struct {
 }
 
 // newForecast goes by the path of the source that takes longest.
-func newForecast(node *local.Node, lane route.Lane, sources []frame.NodeID) (worst forecast) {
-	// The lead knows only its own neighbour's delay, and takes that for every hop.
-	replyTime := node.ReplyTime(lane.Next(node.Self()))
-	// A slow relay is slow to answer too, and that must not excuse it.
-	promptTime := replyTime
-	for _, link := range node.Graph.From(node.Self()) {
-		promptTime = min(promptTime, node.ReplyTime(link.To))
-	}
+func newForecast(node *local.Node, lane route.Lane, sources []frame.NodeID) (f forecast) {
+	var mostExchanges float64
 	for _, source := range sources {
-		var f forecast
+		var exchanges float64
 		var hops []time.Duration
 		for from := source; from != lane.Receiver; from = lane.Next(from) {
 			to := lane.Next(from)
-			exchanges := min(node.Graph.Exchanges(from, to), worstLink)
-			f.exchange += time.Duration(exchanges * float64(replyTime))
-			f.promptExchange += time.Duration(exchanges * float64(promptTime))
+			exchanges += min(node.Graph.Exchanges(from, to), worstLink)
 			hops = append(hops, node.Slots(node.Turns*min(1/node.Graph.Link(from, to).Data, worstLink)))
-			f.crossing += hops[len(hops)-1]
-			var stretch time.Duration
-			for _, hop := range hops[max(0, len(hops)-interference):] {
-				stretch += hop
-			}
-			f.narrowest = max(f.narrowest, stretch)
+			f.narrowest = max(f.narrowest, total(hops[max(0, len(hops)-interference):]))
 		}
-		worst = forecast{
-			max(worst.exchange, f.exchange), max(worst.promptExchange, f.promptExchange), max(worst.crossing, f.crossing), max(worst.narrowest, f.narrowest),
+		mostExchanges, f.crossing = max(mostExchanges, exchanges), max(f.crossing, total(hops))
+	}
+	f.exchange, f.promptExchange = exchangeTimes(node, lane, mostExchanges)
+	return f
+}
+
+func total(times []time.Duration) (sum time.Duration) {
+	for _, t := range times {
+		sum += t
+	}
+	return sum
+}
+
+// exchangeTimes returns how long a lane's exchanges should take, and how long with prompt nodes.
+// The lead knows only its own neighbour's delay, and takes that for every hop.
+func exchangeTimes(node *local.Node, lane route.Lane, exchanges float64) (expected, prompt time.Duration) {
+	self := node.Self()
+	through := func(neighbour frame.NodeID) time.Duration {
+		return time.Duration(exchanges * float64(node.ReplyTime(neighbour)))
+	}
+	expected = through(lane.Next(self))
+	prompt = expected
+	barred := func(other frame.NodeID) bool { return other == self || node.Ledger.Convicted(other) }
+	for _, link := range node.Graph.From(self) {
+		// A slow relay is slow to answer too, and that must not excuse it.
+		prompt = min(prompt, through(link.To))
+		// Whoever repeats hellos late can feign a slow link, so one is waited for in full only if there is no quicker way.
+		bound := through(link.To) + maxExcuse
+		if bound < expected && node.Graph.Carries(self, link.To) && node.Graph.Joins(link.To, lane.Receiver, barred) {
+			expected = bound
 		}
 	}
-	return worst
+	return expected, prompt
 }
 
 // roundTrip returns the time from a generation's manifest to its acknowledgement.

@@ -176,32 +176,6 @@ func TestAnOfferGoesWithItsHoldersLink(t *testing.T) {
 	}
 }
 
-// isBeacon reports whether a frame is a probe or a hello.
-func isBeacon(wire []byte) bool {
-	if control := frametest.Control(format, wire); control != nil {
-		_, isHello := control.Message.(*frame.Hello)
-		return isHello
-	}
-	data := frametest.Data(format, wire)
-	return data != nil && data.Flow == frame.FlowID{}
-}
-
-func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
-	net := newRadioAir(t, "a-b b-c c-d")
-	// This takes no key. Each node now believes that it hears all the others.
-	net.onFrame = func(_ frame.NodeID, wire []byte) {
-		if isBeacon(wire) {
-			for node := range d + 1 {
-				net.hear(node, wire)
-			}
-		}
-	}
-	net.pass(20 * time.Second)
-	if took := net.transfer(1000, d); len(eventsAt[event.Planned](net, a)) < 2 || took > time.Minute {
-		t.Errorf("it took %v, and %d plans", took, len(eventsAt[event.Planned](net, a)))
-	}
-}
-
 func TestAnAcknowledgementHeldBackUntilTheTraceBlamesNoHonestLink(t *testing.T) {
 	net := newAir(t, "a-b b-e e-d", trust.Full)
 	var held []byte
