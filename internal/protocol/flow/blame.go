@@ -19,13 +19,16 @@ const (
 	helperBlame = 0.1
 )
 
-func (l *lead) handleStall(lane int, found fault, located bool) {
+func (l *lead) handleStall(lane int, askedAt time.Duration, found fault, located bool) {
 	c := &l.courses[lane]
 	c.stalls++
+	t := stalledTrace{epoch: l.forwarder.Plan.Epoch, askedAt: askedAt, allowed: max(l.traceTime(lane), traceMargin*c.delay()), hops: c.hops}
 	if located {
 		l.blame(lane, found)
 		c.tried = append(c.tried, found.hop)
+		t.blamed = &found.hop
 	}
+	c.keepTrace(t)
 	l.blameHelpers(lane)
 	// Colluders can make an honest link look broken. Chance gets past them.
 	if c.stalls > 2 || !located {

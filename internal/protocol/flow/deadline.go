@@ -51,7 +51,7 @@ func (f *Flow) countLoad() {
 func (l *lead) deadline(lane, packets int) time.Duration {
 	c := &l.courses[lane]
 	deadline := minDeadline + time.Duration(deadlineMargin*l.load(lane)*float64(c.forecast.roundTrip(packets)))
-	return deadline << min(c.stalls/2, 3)
+	return max(deadline<<min(c.stalls/2, 3), delayMargin*c.delay())
 }
 
 // dueAt returns when the lead next has to act on a lane that does not move.
@@ -114,6 +114,7 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 	if advanced == 0 || ack.Busy {
 		return
 	}
+	c.delays.shrink(took)
 	if s.wasPatient(ack.Generation - advanced) {
 		took = max(took-ackDelay, 0)
 	}

@@ -41,7 +41,8 @@ func newForecast(node *local.Node, lane route.Lane, sources []frame.NodeID) (f f
 		}
 		mostExchanges, f.crossing = max(mostExchanges, exchanges), max(f.crossing, total(hops))
 	}
-	f.exchange, f.promptExchange = exchangeTimes(node, lane, mostExchanges)
+	f.exchange = exchangeTime(node, lane, mostExchanges)
+	f.promptExchange = time.Duration(mostExchanges * float64(quickestReply(node, lane.Next(node.Self()))))
 	return f
 }
 
@@ -52,26 +53,30 @@ func total(times []time.Duration) (sum time.Duration) {
 	return sum
 }
 
-// exchangeTimes returns how long a lane's exchanges should take, and how long with prompt nodes.
-// The lead knows only its own neighbour's delay, and takes that for every hop.
-func exchangeTimes(node *local.Node, lane route.Lane, exchanges float64) (expected, prompt time.Duration) {
-	self := node.Self()
-	through := func(neighbour frame.NodeID) time.Duration {
-		return time.Duration(exchanges * float64(node.ReplyTime(neighbour)))
+// quickestReply returns the shortest reply time of the lead's neighbours. A slow relay is slow
+// to answer too, and that must not excuse its pace.
+func quickestReply(node *local.Node, next frame.NodeID) time.Duration {
+	quickest := node.ReplyTime(next)
+	for _, link := range node.Graph.From(node.Self()) {
+		quickest = min(quickest, node.ReplyTime(link.To))
 	}
-	expected = through(lane.Next(self))
-	prompt = expected
+	return quickest
+}
+
+// exchangeTime returns how long a number of tries along a lane should take. The lead knows only its next hop's
+// reply time, and takes that for every hop. Whoever repeats hellos late can feign it, so it counts in full only
+// if no quicker neighbour leads to the receiver. A lane that truly is so slow shows that when it is traced.
+func exchangeTime(node *local.Node, lane route.Lane, tries float64) time.Duration {
+	self := node.Self()
 	barred := func(other frame.NodeID) bool { return other == self || node.Ledger.Convicted(other) }
+	least := time.Duration(tries * float64(node.ReplyTime(lane.Next(self))))
 	for _, link := range node.Graph.From(self) {
-		// A slow relay is slow to answer too, and that must not excuse it.
-		prompt = min(prompt, through(link.To))
-		// Whoever repeats hellos late can feign a slow link, so one is waited for in full only if there is no quicker way.
-		bound := through(link.To) + maxExcuse
-		if bound < expected && node.Graph.Carries(self, link.To) && node.Graph.Joins(link.To, lane.Receiver, barred) {
-			expected = bound
+		bound := time.Duration(tries*float64(node.ReplyTime(link.To))) + maxExcuse
+		if bound < least && node.Graph.Carries(self, link.To) && node.Graph.Joins(link.To, lane.Receiver, barred) {
+			least = bound
 		}
 	}
-	return expected, prompt
+	return least
 }
 
 // roundTrip returns the time from a generation's manifest to its acknowledgement.

@@ -140,6 +140,8 @@ func (t *Table) TakeNotice(origin frame.NodeID, notice frame.Notice) {
 	case *frame.Stall:
 		if f := t.underPlan(origin, notice, notice.Round); f != nil {
 			f.takeStall(origin, notice)
+		} else if f := t.Find(notice.Flow); f != nil && f.lead != nil {
+			f.lead.takeLateAnswer(origin, notice)
 		}
 	case *frame.KeyOffer:
 		if f := t.underPlan(origin, notice, notice.Round); f != nil {

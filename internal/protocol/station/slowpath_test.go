@@ -1,0 +1,82 @@
+package station_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"example.com/awdog/internal/protocol/frame"
+	"example.com/awdog/internal/protocol/trust"
+)
+
+type lateFrame struct {
+	due  time.Duration
+	wire []byte
+}
+
+// lateRadio hands each frame to its node when it is due.
+type lateRadio struct {
+	radio
+	held []lateFrame
+}
+
+func (r *lateRadio) Wake() time.Duration {
+	if len(r.held) > 0 {
+		return min(r.radio.Wake(), r.held[0].due)
+	}
+	return r.radio.Wake()
+}
+
+func (r *lateRadio) Transmit(now time.Duration) (wire []byte, class frame.Class) {
+	for len(r.held) > 0 && r.held[0].due <= now {
+		r.Receive(now, r.held[0].wire)
+		r.held = r.held[1:]
+	}
+	if r.radio.Wake() <= now {
+		wire, class = r.radio.Transmit(now)
+	}
+	return wire, class
+}
+
+// slowDown gives links such as "a-c" a round trip of a second, and makes them lose three frames in ten.
+func (n *air) slowDown(links string) {
+	radios, random := []*lateRadio{}, rand.New(rand.NewPCG(1, 2))
+	for i, r := range n.radios {
+		radios = append(radios, &lateRadio{radio: r})
+		n.radios[i] = radios[i]
+	}
+	n.loses = func(from, to frame.NodeID, wire []byte) bool {
+		slow := strings.Contains(links, name(from)+"-"+name(to)) || strings.Contains(links, name(to)+"-"+name(from))
+		if slow && random.Float64() >= 0.3 {
+			radios[to].held = append(radios[to].held, lateFrame{n.now + time.Second/2, slices.Clone(wire)})
+		}
+		return slow
+	}
+}
+
+// The lead's neighbour b is quick, so its forecast is far too short.
+func TestASlowPathIsNotGivenUp(t *testing.T) {
+	const tail = " c-e e-f f-g g-d"
+	for name, c := range map[string]struct {
+		quick, slow string
+		drops       bool
+	}{
+		"b is its first hop":    {quick: "a-b", slow: "b-c" + tail},
+		"b leads to it too":     {quick: "a-b", slow: "a-c b-c" + tail},
+		"b leads on, and drops": {quick: "a-b b-d", slow: "a-c" + tail, drops: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			useFormat(t, leanVersion2)
+			net := newAir(t, c.quick+" "+c.slow, trust.Full)
+			if net.senseLinks(); c.drops {
+				net.corrupt(b, "drop")
+			}
+			net.slowDown(c.slow)
+			net.pass(40 * time.Second)
+			t.Log(net.transfer(100_000, d))
+			net.wantNoBlame()
+		})
+	}
+}
