@@ -3,11 +3,11 @@
 //
 // Parts go ahead of data, and a child that never signs makes its parent repeat them. So each
 // part is charged to the account of the node for whose sake it is sent, and an account
-// gets only a small share of the air. Within an account, the parts for such a child come last,
-// and most of their repeats are left out.
+// gets only a small share of the air. Within an account, the parts for such a child come last.
 package reliable
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -26,6 +26,12 @@ const (
 	// each time, up to maxBackoff reply times. So it outlasts a short outage.
 	promptTries = 5
 	maxBackoff  = 16
+
+	accountShare = 8  // an account gets one part in so many of the node's air time,
+	accountBurst = 32 // beyond a burst of this many full frames
+	// Relays charge all of a node's parts to that node. So its answers to any one other
+	// get half as much, which leaves room at the relays for the rest.
+	answerShare = 2 * accountShare
 
 	maxWaiting    = 2048 // parts to pass on
 	maxPerAccount = 256  // of those, so that no account crowds out the others
@@ -72,6 +78,13 @@ type Courier struct {
 	pieces    assembler
 }
 
+// account is the work that a courier does for one node's sake.
+type account struct {
+	waiting  int
+	backlogs map[frame.NodeID]int // of those, how many each child has yet to sign for
+	paidAt   time.Duration        // when the air that it has had is within its share
+}
+
 // parcel is a part that some children have yet to sign for.
 type parcel struct {
 	id        frame.PartID
@@ -86,9 +99,6 @@ type parcel struct {
 	postponed bool // its child was heard to pass it on
 	unheard   bool // no child has been heard since the last try
 }
-
-// isNew reports whether the parcel has yet to have its first try.
-func (p *parcel) isNew() bool { return p.due == 0 }
 
 // New returns a courier with nothing to carry.
 func New(config Config) *Courier {
@@ -171,7 +181,7 @@ func (c *Courier) TakePart(control *frame.Control, part *frame.Part) frame.Notic
 func (c *Courier) notePassing(child frame.NodeID, id frame.PartID) {
 	const bursts = 8
 	for _, p := range c.waiting {
-		if p.id == id && !p.isNew() && !p.postponed && len(p.children) == 1 && p.children[0] == child {
+		if p.id == id && p.due > 0 && !p.postponed && len(p.children) == 1 && p.children[0] == child {
 			p.due, p.postponed = p.due+bursts*c.BurstTime, true
 		}
 	}
@@ -211,8 +221,7 @@ func (c *Courier) TakeReceipt(control *frame.Control, receipt *frame.Receipt) bo
 	for _, p := range c.waiting {
 		if answers(p) {
 			p.children = slices.DeleteFunc(p.children, func(child frame.NodeID) bool { return child == control.Signer })
-			p.account.debtors[control.Signer].ignored = 0
-			p.account.release(control.Signer)
+			p.account.backlogs[control.Signer]--
 		}
 	}
 	c.sweep()
@@ -233,7 +242,7 @@ func (c *Courier) sweep() {
 		if done {
 			p.account.waiting--
 			for _, child := range p.children {
-				p.account.release(child)
+				p.account.backlogs[child]--
 			}
 		}
 		return done
@@ -242,7 +251,13 @@ func (c *Courier) sweep() {
 
 // Transmit returns the next frame to send, or nil.
 func (c *Courier) Transmit(now time.Duration) []byte {
-	next := c.nextParcel(now)
+	c.sweep()
+	var next *parcel
+	for _, p := range c.waiting {
+		if c.sendAt(p) <= now && (next == nil || p.precedes(next, now)) {
+			next = p
+		}
+	}
 	// Receipts take turns with parts, since anybody can ask for them without end by replaying a part.
 	c.receipted = len(c.owed) > 0 && (next == nil || !c.receipted)
 	if c.receipted {
@@ -259,39 +274,19 @@ func (c *Courier) Transmit(now time.Duration) []byte {
 	if next.hops > 1 && c.Passing != nil {
 		c.Passing(next.hops, len(next.wire))
 	}
-	c.address(next.children, !next.isNew())
-	c.charge(next, now)
-	c.spendTry(next, now)
+	c.address(next.children, next.due > 0)
+	next.hops = 0
+	next.tries, next.prompt = next.tries-1, next.prompt-1
+	if next.prompt < 0 {
+		next.backoff = min(2*next.backoff, maxBackoff)
+	}
+	next.due, next.unheard = now+next.backoff*c.ReplyTime(next.children...), true
+	if c.Jitter != nil {
+		next.due += c.Jitter()
+	}
+	next.account.paidAt = max(next.account.paidAt, now) + c.shareOf(next)*c.Slot*time.Duration(len(next.wire))/time.Duration(c.Format.Size())
 	c.sweep()
 	return next.wire
-}
-
-// nextParcel returns the one whose turn it is, or nil. A repeat that is not worth sending loses its try.
-func (c *Courier) nextParcel(now time.Duration) (next *parcel) {
-	c.sweep()
-	for _, p := range c.waiting {
-		switch {
-		case c.sendAt(p) > now:
-		case !c.worthSending(p, now):
-			c.spendTry(p, now)
-		case next == nil || p.precedes(next, now):
-			next = p
-		}
-	}
-	return next
-}
-
-// spendTry starts the wait for a parcel's next try.
-func (c *Courier) spendTry(p *parcel, now time.Duration) {
-	p.hops = 0
-	p.tries, p.prompt = p.tries-1, p.prompt-1
-	if p.prompt < 0 {
-		p.backoff = min(2*p.backoff, maxBackoff)
-	}
-	p.due, p.unheard = now+p.backoff*c.ReplyTime(p.children...), true
-	if c.Jitter != nil {
-		p.due += c.Jitter()
-	}
 }
 
 func (c *Courier) address(hearers []frame.NodeID, unanswered bool) {
@@ -299,6 +294,35 @@ func (c *Courier) address(hearers []frame.NodeID, unanswered bool) {
 		c.Audience.Add(hearers...)
 		c.Audience.Unanswered = unanswered
 	}
+}
+
+// precedes serves first the account that has had the least air. Then new parts go ahead of repeats, and
+// the repeats for a child that is behind with its receipts go last. Then the longest wait decides.
+func (p *parcel) precedes(other *parcel, now time.Duration) bool {
+	return cmp.Or(
+		cmp.Compare(max(p.account.paidAt, now), max(other.account.paidAt, now)),
+		cmp.Compare(p.backlog(), other.backlog()),
+		cmp.Compare(p.due, other.due),
+	) < 0
+}
+
+// backlog returns that of the parcel's most punctual child, or 0 if the parcel is new.
+func (p *parcel) backlog() int {
+	if p.due == 0 {
+		return 0
+	}
+	least := maxWaiting
+	for _, child := range p.children {
+		least = min(least, p.account.backlogs[child])
+	}
+	return least
+}
+
+func (c *Courier) shareOf(p *parcel) time.Duration {
+	if p.id.Origin == c.Identity.ID && p.account != c.accounts[c.Identity.ID] {
+		return answerShare
+	}
+	return accountShare
 }
 
 func (c *Courier) sendAt(p *parcel) time.Duration {
@@ -312,7 +336,7 @@ func (c *Courier) sendAt(p *parcel) time.Duration {
 	return at
 }
 
-// Wake returns the time at which Transmit next has work.
+// Wake returns the time at which Transmit next has something to send.
 func (c *Courier) Wake() time.Duration {
 	if len(c.owed) > 0 {
 		return 0
@@ -324,13 +348,43 @@ func (c *Courier) Wake() time.Duration {
 	return wake
 }
 
+func (c *Courier) accountOf(node frame.NodeID) *account {
+	if c.accounts[node] == nil {
+		c.accounts[node] = &account{backlogs: map[frame.NodeID]int{}}
+	}
+	return c.accounts[node]
+}
+
+// makeRoom reports whether an account can have another parcel. If need be it gives up a repeat,
+// since a child that never signs would otherwise keep out the new parts for all other children.
+func (c *Courier) makeRoom(payer *account) bool {
+	if payer.waiting < maxPerAccount && len(c.waiting) < maxWaiting {
+		return true
+	}
+	var worst *parcel
+	most := 0
+	for _, p := range c.waiting {
+		if p.account != payer && payer.waiting >= maxPerAccount {
+			continue
+		}
+		if backlog := p.backlog(); backlog > most {
+			worst, most = p, backlog
+		}
+	}
+	if worst != nil {
+		worst.tries = 0
+		c.sweep()
+	}
+	return worst != nil
+}
+
 func (c *Courier) enqueue(payer *account, control frame.Control, part *frame.Part, children []frame.NodeID) {
 	var reachable []frame.NodeID
 	worst := 1.0
 	for _, child := range children {
 		if exchanges := c.Graph.Exchanges(c.Identity.ID, child); !math.IsInf(exchanges, 1) {
 			reachable, worst = append(reachable, child), max(worst, exchanges)
-			payer.await(child)
+			payer.backlogs[child]++
 		}
 	}
 	if len(reachable) == 0 {
