@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -19,16 +18,14 @@ const (
 	helperBlame = 0.1
 )
 
-func (l *lead) handleStall(lane int, askedAt time.Duration, found fault, located bool) {
+func (l *lead) handleStall(lane int, ended trace, found fault, located bool) {
 	c := &l.courses[lane]
 	c.stalls++
-	t := stalledTrace{epoch: l.forwarder.Plan.Epoch, askedAt: askedAt, allowed: max(l.traceTime(lane), traceMargin*c.delay()), hops: c.hops}
 	if located {
 		l.blame(lane, found)
 		c.tried = append(c.tried, found.hop)
-		t.blamed = &found.hop
 	}
-	c.keepTrace(t)
+	l.keepTrace(lane, ended, found.hop)
 	l.blameHelpers(lane)
 	// Colluders can make an honest link look broken. Chance gets past them.
 	if c.stalls > 2 || !located {
@@ -53,13 +50,7 @@ func (l *lead) handleSlowness(lane int, found fault, located bool) {
 	if !located {
 		return
 	}
-	_, avoidable := l.choosePath(lane, func(from, to frame.NodeID) float64 {
-		if (hop{from, to}) == found.hop {
-			return math.Inf(1)
-		}
-		return 0
-	})
-	if avoidable {
+	if l.hasPathWithout(lane, func(h hop) bool { return h == found.hop }) {
 		l.blame(lane, fault{found.hop, "data crossed it far more slowly than its quality explains"})
 		l.blameHelpers(lane)
 		l.replan(event.Slow)

@@ -51,7 +51,7 @@ func (f *Flow) countLoad() {
 func (l *lead) deadline(lane, packets int) time.Duration {
 	c := &l.courses[lane]
 	deadline := minDeadline + time.Duration(deadlineMargin*l.load(lane)*float64(c.forecast.roundTrip(packets)))
-	return max(deadline<<min(c.stalls/2, 3), delayMargin*c.delay())
+	return max(deadline<<min(c.stalls/2, 3), lagMargin*c.lag.granted())
 }
 
 // dueAt returns when the lead next has to act on a lane that does not move.
@@ -61,7 +61,7 @@ func (l *lead) dueAt(lane int) time.Duration {
 	case c.cutOff || l.postponed != "":
 		return local.Never
 	case c.trace != nil:
-		return c.trace.until
+		return c.trace.askedAt + c.trace.allowed
 	// Members that know no traces speak up only after the time that a full generation has.
 	case c.stalls > 1:
 		return c.waitFrom + l.deadline(lane, forward.GenerationSize)
@@ -114,7 +114,7 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 	if advanced == 0 || ack.Busy {
 		return
 	}
-	c.delays.shrink(took)
+	c.lag.shrink(took)
 	if s.wasPatient(ack.Generation - advanced) {
 		took = max(took-ackDelay, 0)
 	}

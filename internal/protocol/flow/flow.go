@@ -4,7 +4,7 @@
 // the plan with a forwarder. A source also cuts its data into generations (source.go), and
 // a receiver decodes and acknowledges them (sink.go). The first source is the lead. It chooses
 // the members (planning.go), and chooses again after each setback (lead.go). It holds each lane
-// to a forecast (deadline.go, delay.go), finds the link at which one broke (trace.go, blame.go),
+// to a forecast (deadline.go, lag.go), finds the link at which one broke (trace.go, blame.go),
 // and gives up on a receiver only when no path is left to try (giveup.go).
 package flow
 

@@ -42,19 +42,30 @@ func (l *lead) hasTriedAll(lane int) bool {
 	if c.stalls <= plainAfterStalls {
 		return false
 	}
+	return !l.hasPathWithout(lane, c.hasTried)
+}
+
+func (l *lead) hasPathWithout(lane int, barred func(hop) bool) bool {
 	_, found := l.choosePath(lane, func(from, to frame.NodeID) float64 {
-		if c.hasTried(hop{from, to}) {
+		if barred(hop{from, to}) {
 			return math.Inf(1)
 		}
 		return 0
 	})
-	return !found
+	return found
 }
 
 // hasTried reports whether the lane has stalled twice at a link, since it last moved.
 func (c *course) hasTried(link hop) bool {
 	first := slices.Index(c.tried, link)
 	return first >= 0 && slices.Contains(c.tried[first+1:], link)
+}
+
+// forgive takes back a stall at a link.
+func (c *course) forgive(link hop) {
+	if i := slices.Index(c.tried, link); i >= 0 {
+		c.tried = slices.Delete(c.tried, i, i+1)
+	}
 }
 
 func (l *lead) giveUp(lane int, cause event.Cause, refusal frame.Refusal) {

@@ -52,15 +52,12 @@ type course struct {
 	setbacks   int           // stalls and polluted generations, since progressAt
 	tried      []hop         // the links at which it has stalled, since progressAt
 
-	hops     []hop // of its best paths, those nearest to the lead first
 	forecast forecast
+	lag      lag
 	lateness time.Duration // by which it has fallen behind the forecast
 	leniency float64       // stretches a forecast that no route has met
 	trace    *trace        // nil unless the lead is asking where the lane is stuck
 	notices  []stallNotice // the latest of each member, under this plan
-
-	stalled []stalledTrace // the latest, whose answers may still come
-	delays  delays
 }
 
 // hop is a link, in the direction of the data.
@@ -68,9 +65,7 @@ type hop struct{ from, to frame.NodeID }
 
 func newLead(f *Flow) *lead {
 	l := &lead{node: f.node, flow: f, forwarder: f.Forwarder, retryAt: local.Never, lostLinks: map[frame.NodeID]reliable.Allowance{}}
-	for range f.Spec().Receivers {
-		l.courses = append(l.courses, course{progressAt: f.node.Now, leniency: 1, delays: delays{}})
-	}
+	l.courses = slices.Repeat([]course{{progressAt: f.node.Now, leniency: 1}}, len(f.Spec().Receivers))
 	if f.node.Defence == trust.Marti {
 		l.mode = frame.Bare
 	}
@@ -214,7 +209,8 @@ func (l *lead) replan(cause event.Cause) {
 		c := &l.courses[lane]
 		c.waitFrom, c.lateness, c.trace, c.notices = l.node.Now, 0, nil, nil
 		if !c.cutOff {
-			c.hops, c.forecast = l.hopsOutward(lanes[lane]), newForecast(l.node, lanes[lane], plan.Flow.Sources)
+			c.forecast = newForecast(l.node, lanes[lane], plan.Flow.Sources)
+			c.lag.lastResort = len(c.lag.broken) > 0 && !l.hasPathWithout(lane, c.lag.isBroken)
 			longest = max(longest, l.deadline(lane, forward.GenerationSize))
 		}
 	}

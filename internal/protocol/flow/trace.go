@@ -13,15 +13,12 @@ import (
 // lies, or the link is down. A relay can hide the answers of those behind it, so signed answers
 // that differ go before any that are missing. That way a lone culprit is always an end of the link.
 
-const (
-	minTraceTime = minDeadline / 4
-	// traceMargin is how many times the forecast of an exchange the answers have.
-	traceMargin = 2
-)
+// traceMargin is how many times the forecast of an exchange the answers have.
+const traceMargin = 2
 
 type trace struct {
-	askedAt, until time.Duration
-	slow           bool // the lane moves, and too slowly
+	askedAt, allowed time.Duration
+	slow             bool // the lane moves, and too slowly
 }
 
 type stallNotice struct {
@@ -36,14 +33,10 @@ type fault struct {
 	detail string
 }
 
-func (l *lead) traceTime(lane int) time.Duration {
-	return minTraceTime + time.Duration(traceMargin*l.load(lane)*float64(l.courses[lane].forecast.exchange))
-}
-
 func (l *lead) startTrace(lane int, generation uint32, slow bool) {
 	c := &l.courses[lane]
-	wait := max(l.traceTime(lane)<<min(c.stalls/2, 3), traceMargin*c.delay())
-	c.trace = &trace{askedAt: l.node.Now, until: l.node.Now + wait, slow: slow}
+	wait := minDeadline/4 + time.Duration(traceMargin*l.load(lane)*float64(c.forecast.exchange))
+	c.trace = &trace{askedAt: l.node.Now, allowed: max(wait<<min(c.stalls/2, 3), traceMargin*c.lag.granted()), slow: slow}
 	// What was said before the lane last moved is out of date.
 	c.notices = slices.DeleteFunc(c.notices, func(n stallNotice) bool { return slow || n.at <= c.waitFrom })
 	l.flow.announce(l.forwarder.Lanes[lane:lane+1], &frame.Stall{Round: l.forwarder.Round(generation), Lane: uint8(lane)})
@@ -66,13 +59,13 @@ func (c *course) notice(member frame.NodeID) *frame.Stall {
 
 func (l *lead) endTrace(lane int) {
 	c := &l.courses[lane]
-	slow, askedAt := c.trace.slow, c.trace.askedAt
+	ended := *c.trace
 	c.trace = nil
 	found, located := l.locate(lane)
-	if slow {
+	if ended.slow {
 		l.handleSlowness(lane, found, located)
 	} else {
-		l.handleStall(lane, askedAt, found, located)
+		l.handleStall(lane, ended, found, located)
 	}
 }
 
