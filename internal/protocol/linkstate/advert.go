@@ -118,9 +118,24 @@ func (t *Table) review(now time.Duration) {
 		t.order = append(t.order[1:], t.order[0])
 		t.enqueue(t.order[0], 1)
 	}
+	t.remindWeakNeighbours()
 	if t.outOfStep {
 		t.outOfStep = false
 		t.repeatLatest(now)
+	}
+}
+
+// remindWeakNeighbours sends this node's own advert again if some neighbour seldom hears it. Without
+// it that neighbour cannot use their link, and in a large mesh its turn would come too seldom.
+func (t *Table) remindWeakNeighbours() {
+	const weak = 0.3
+	// While hellos come at the quick pace, every link that is new looks weak.
+	if t.eager > 0 {
+		return
+	}
+	self := t.Identity.ID
+	if slices.ContainsFunc(t.heardBy(self), func(h frame.Hearing) bool { return t.Graph.Link(self, h.From).Control < weak }) {
+		t.enqueue(t.entries[self], 1)
 	}
 }
 

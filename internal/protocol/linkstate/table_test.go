@@ -266,3 +266,25 @@ func TestAdvertsKeepTheirDistanceHoweverOftenATableIsAsked(t *testing.T) {
 		}
 	}
 }
+
+// Node 1 has the adverts of a whole chain to send in turn, and node 0 gets one frame in ten of it.
+func TestANeighbourThatSeldomHearsANodeSoonGetsItsAdvert(t *testing.T) {
+	const nodes, losses = 30, 3
+	quality := map[[2]int]float64{}
+	for node := range nodes - 1 {
+		quality[[2]int{node, node + 1}], quality[[2]int{node + 1, node}] = 1, 1
+	}
+	quality[[2]int{1, 0}] = 0.1
+	w := newWorldOf(t, frame.Options{Version: 2}, nodes, quality)
+	w.run(15 * time.Second)
+	began := w.now
+	for range losses {
+		w.tables[0].withdraw(1)
+		for w.tables[0].entries[1] == nil && w.now < began+time.Minute {
+			w.run(100 * time.Millisecond)
+		}
+	}
+	if each := (w.now - began) / losses; each > 8*time.Second {
+		t.Errorf("it took %v each time", each)
+	}
+}
