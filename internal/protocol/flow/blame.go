@@ -23,7 +23,7 @@ func (l *lead) handleStall(lane int, ended trace, found fault, located bool) {
 	c.stalls++
 	if located {
 		l.blame(lane, found)
-		c.tried = append(c.tried, found.hop)
+		c.tried, c.lag.broken = append(c.tried, found.hop), append(c.lag.broken, found.hop)
 	}
 	l.keepTrace(lane, ended, found.hop)
 	l.blameHelpers(lane)

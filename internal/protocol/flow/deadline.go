@@ -104,6 +104,7 @@ func (l *lead) noteProgress(lane int, ack *frame.Ack, advanced uint32) {
 	}
 	took := now - c.waitFrom
 	c.progressAt, c.waitFrom, c.stalls, c.setbacks, c.tried = now, now, 0, 0, nil
+	c.lag.standstill = standstill{}
 	if c.trace != nil && !c.trace.slow {
 		c.trace = nil
 	}

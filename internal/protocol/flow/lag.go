@@ -10,7 +10,7 @@ import (
 
 // A forecast knows little of the delays along a lane, so a slow lane can look like a stalled one. The
 // answers to its trace tell the two apart, even if they come after the next plan. But a relay can hold
-// answers back. So the lead waits that long only as a last resort, once every path has stalled.
+// answers back. So the lead waits that long only as a last resort, when no other path looks any better.
 
 const (
 	keptTraces = 8
@@ -24,9 +24,15 @@ const (
 // lag is how long the members of a lane took to answer when it stalled.
 type lag struct {
 	longest    time.Duration
-	lastResort bool           // the present plan has no way around the broken links
-	broken     []hop          // where the lane has stalled since it last moved, forgiven or not
-	traces     []stalledTrace // the latest since the lane last moved
+	lastResort bool // the present plan allows for it
+	standstill
+}
+
+// standstill is what a lane's stalls have shown, since it last moved.
+type standstill struct {
+	traces []stalledTrace // the latest
+	broken []hop          // the links that were blamed, forgiven or not
+	always []frame.NodeID // the nodes that were members at every stall
 }
 
 // stalledTrace is a trace that ended in a stall.
@@ -38,7 +44,17 @@ type stalledTrace struct {
 	blamed hop           // zero if it found no link, or once that has been forgiven
 }
 
-func (g *lag) isBroken(link hop) bool { return slices.Contains(g.broken, link) }
+// isLastResort reports whether a lane has no path left that avoids the likely causes of its stalls. A relay can get the
+// blame put on a link that all paths share, but it was then a member at every stall.
+func (l *lead) isLastResort(lane int) bool {
+	g := &l.courses[lane].lag
+	if len(g.broken) == 0 || l.hasPathWithout(lane, func(h hop) bool { return slices.Contains(g.broken, h) }) {
+		return false
+	}
+	return !slices.ContainsFunc(g.always, func(member frame.NodeID) bool {
+		return l.hasPathWithout(lane, func(h hop) bool { return h.from == member })
+	})
+}
 
 // granted returns the lag that the lead allows for under the present plan.
 func (g *lag) granted() time.Duration {
@@ -51,7 +67,6 @@ func (g *lag) granted() time.Duration {
 // shrink follows a confirmation. The lag falls towards the time that it took, since it may have come from an outage.
 func (g *lag) shrink(took time.Duration) {
 	g.longest = min(g.longest, max(took, g.longest*7/8))
-	g.broken, g.traces = nil, nil
 }
 
 // keepTrace times the answers that a stalled lane's trace has had, and awaits the rest.
@@ -61,7 +76,12 @@ func (l *lead) keepTrace(lane int, ended trace, blamed hop) {
 	if len(l.courses) > 1 {
 		t.limit = min(t.limit, l.flow.table.Grace/lagsInGrace)
 	}
-	c.lag.broken = append(c.lag.broken, blamed)
+	if len(c.lag.traces) == 0 {
+		for _, h := range path.Tree {
+			c.lag.always = append(c.lag.always, h.Node)
+		}
+	}
+	c.lag.always = slices.DeleteFunc(c.lag.always, func(member frame.NodeID) bool { return !path.Has(member) })
 	c.lag.traces = append(c.lag.traces[max(0, len(c.lag.traces)-keptTraces+1):], t)
 	for _, n := range c.notices {
 		c.lag.longest = max(c.lag.longest, min(n.at-t.askedAt, t.limit))

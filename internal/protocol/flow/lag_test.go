@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
 )
 
@@ -92,5 +93,35 @@ func TestALagLastsOnlyWhileConfirmationsAreSlow(t *testing.T) {
 		if g.longest != step.want {
 			t.Errorf("with confirmations after %v, it is %v", step.took, g.longest)
 		}
+	}
+}
+
+func TestWhenAPlanIsALastResort(t *testing.T) {
+	f := openLongWay(t, receiver)
+	join(f.node.Graph, 0, newcomer, unheard, 2)
+	last := fault{hop: hop{3, receiver}}
+	// Every path has that link, but node 1 may have put the blame there.
+	if f.lead.handleStall(0, trace{}, last, true); f.lead.courses[0].lag.lastResort {
+		t.Error("it is one, though the way around node 1 has not been tried")
+	}
+	f.node.Ledger.BlameRelay(f.node.Now, 1, 5)
+	f.lead.replan(event.Slow)
+	if f.lead.handleStall(0, trace{}, last, true); !f.lead.courses[0].lag.lastResort {
+		t.Error("it is none, though both ways have stalled")
+	}
+	f.lead.noteProgress(0, &frame.Ack{Round: f.Forwarder.Round(1), Busy: true}, 1)
+	if f.lead.replan(event.Slow); f.lead.courses[0].lag.lastResort {
+		t.Error("it is one, though the lane has moved")
+	}
+}
+
+func TestAPlanIsNoLastResortWhileAPathAvoidsTheBlamedLinks(t *testing.T) {
+	f := openLongWay(t, receiver)
+	join(f.node.Graph, 0, newcomer, receiver)
+	join(f.node.Graph, 0, unheard, receiver)
+	f.lead.replan(event.Shortcut)
+	f.stall()
+	if f.stall(); f.lead.courses[0].lag.lastResort {
+		t.Errorf("it is one after stalls at %v", f.lead.courses[0].lag.broken)
 	}
 }

@@ -210,7 +210,7 @@ func (l *lead) replan(cause event.Cause) {
 		c.waitFrom, c.lateness, c.trace, c.notices = l.node.Now, 0, nil, nil
 		if !c.cutOff {
 			c.forecast = newForecast(l.node, lanes[lane], plan.Flow.Sources)
-			c.lag.lastResort = len(c.lag.broken) > 0 && !l.hasPathWithout(lane, c.lag.isBroken)
+			c.lag.lastResort = l.isLastResort(lane)
 			longest = max(longest, l.deadline(lane, forward.GenerationSize))
 		}
 	}

@@ -11,7 +11,8 @@ import (
 // When a lane stalls or is slow, the lead traces it: it asks each member how far one generation
 // has got. Then it looks for the link whose two ends disagree. One of them dropped something or
 // lies, or the link is down. A relay can hide the answers of those behind it, so signed answers
-// that differ go before any that are missing. That way a lone culprit is always an end of the link.
+// that differ go before any that are missing. That way a lone culprit is an end of the link, unless it
+// lets the data go just ahead of the trace, so that a later link is still carrying it.
 
 // traceMargin is how many times the forecast of an exchange the answers have.
 const traceMargin = 2

@@ -20,8 +20,8 @@ func isBeacon(wire []byte) bool {
 		_, isHello := control.Message.(*frame.Hello)
 		return isHello
 	}
-	data := frametest.Data(format, wire)
-	return data != nil && data.Flow == frame.FlowID{}
+	var heard frame.Heard
+	return format.Parse(&heard, wire) == nil && heard.Class == frame.ProbeFrame
 }
 
 func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
