@@ -138,10 +138,16 @@ func TestALieAboutASilentSourceIsFoundFromDamagedCopies(t *testing.T) {
 	for _, kind := range []string{"flip=0.1", "apart=0.1"} {
 		s := twoHops(effort[int64](20_000, 50_000, 300_000), "s2:silent", "r:"+kind)
 		s.Defence = trust.Full
-		for _, r := range runSeeds(t, s, effort(2, 5, 20)) {
-			if !r.Intact || singledOut(r) != "r" || r.Challenges == 0 {
-				t.Errorf("%s, seed %d: intact %v, %d challenges, singled out %q", kind, r.Seed, r.Intact, r.Challenges, singledOut(r))
+		seeds, challenged := effort(2, 5, 20), 0
+		for _, r := range runSeeds(t, s, seeds) {
+			if !r.Intact || singledOut(r) != "r" {
+				t.Errorf("%s, seed %d: intact %v, singled out %q", kind, r.Seed, r.Intact, singledOut(r))
 			}
+			challenged += min(r.Challenges, 1)
+		}
+		// Now and then the first lie is about another source's packet, and that source proves it at once.
+		if challenged < seeds-seeds/10 {
+			t.Errorf("%s: only %d of %d runs had a challenge", kind, challenged, seeds)
 		}
 	}
 }

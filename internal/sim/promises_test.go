@@ -56,12 +56,18 @@ func ambush(t *testing.T, m *topology.Mesh, random *rand.Rand, size int64, kinds
 			}
 		}
 		// Most meshes have bottlenecks, so keep only some of the cases that test no delivery.
-		if len(placed) == len(kinds) && (hasHonestPath(s) || random.IntN(8) == 0) {
+		if len(placed) == len(kinds) && (hasHonestPath(s) || random.IntN(8) == 0) && membersAreJoined(s) {
 			s.Seed = random.Uint64N(1000)
 			s.Noise = noiseOf([]string{"bsc:0.01", "erasure", "burst:ber=0.01"}[random.IntN(3)])
 			return s
 		}
 	}
+}
+
+// membersAreJoined reports whether a flow has a path without the outsiders, who relay nothing. The simulator refuses any other.
+func membersAreJoined(s sim.Scenario) bool {
+	s.Adversaries = slices.DeleteFunc(slices.Clone(s.Adversaries), func(a sim.Adversary) bool { return a.Spec.Place() != adversary.Outside })
+	return hasHonestPath(s)
 }
 
 // The three promises: no wrong byte, no honest node convicted or avoided, and delivery whenever an honest path exists.
