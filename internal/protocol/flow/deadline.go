@@ -46,12 +46,16 @@ func (f *Flow) countLoad() {
 	}
 }
 
-// deadline returns how long a lane may take to confirm a generation. It doubles with every other
-// stall, in case the forecast is wrong.
+// deadline returns how long a lane may take to confirm a generation.
 func (l *lead) deadline(lane, packets int) time.Duration {
 	c := &l.courses[lane]
 	deadline := minDeadline + time.Duration(deadlineMargin*l.load(lane)*float64(c.forecast.roundTrip(packets)))
-	return max(deadline<<min(c.stalls/2, 3), lagMargin*c.lag.granted())
+	return c.lengthen(deadline, lagMargin)
+}
+
+// lengthen allows for a forecast that is wrong. A wait doubles with every other stall, and is at least some times the lag.
+func (c *course) lengthen(wait, lags time.Duration) time.Duration {
+	return max(wait<<min(c.stalls/2, 3), lags*c.lag.granted())
 }
 
 // dueAt returns when the lead next has to act on a lane that does not move.

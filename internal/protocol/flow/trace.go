@@ -37,7 +37,7 @@ type fault struct {
 func (l *lead) startTrace(lane int, generation uint32, slow bool) {
 	c := &l.courses[lane]
 	wait := minDeadline/4 + time.Duration(traceMargin*l.load(lane)*float64(c.forecast.exchange))
-	c.trace = &trace{askedAt: l.node.Now, allowed: max(wait<<min(c.stalls/2, 3), traceMargin*c.lag.granted()), slow: slow}
+	c.trace = &trace{askedAt: l.node.Now, allowed: c.lengthen(wait, traceMargin), slow: slow}
 	// What was said before the lane last moved is out of date.
 	c.notices = slices.DeleteFunc(c.notices, func(n stallNotice) bool { return slow || n.at <= c.waitFrom })
 	l.flow.announce(l.forwarder.Lanes[lane:lane+1], &frame.Stall{Round: l.forwarder.Round(generation), Lane: uint8(lane)})

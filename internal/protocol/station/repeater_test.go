@@ -9,19 +9,21 @@ import (
 
 	"example.com/awdog/internal/protocol/event"
 	"example.com/awdog/internal/protocol/frame"
-	"example.com/awdog/internal/protocol/frame/frametest"
 )
 
 // In these tests somebody repeats beacons, so that links seem to be there, or to be slow.
 
 // isBeacon reports whether a frame is a probe or a hello.
 func isBeacon(wire []byte) bool {
-	if control := frametest.Control(format, wire); control != nil {
-		_, isHello := control.Message.(*frame.Hello)
-		return isHello
-	}
 	var heard frame.Heard
-	return format.Parse(&heard, wire) == nil && heard.Class == frame.ProbeFrame
+	if format.Parse(&heard, wire) != nil {
+		return false
+	}
+	if heard.Control == nil {
+		return heard.Class == frame.ProbeFrame
+	}
+	_, isHello := heard.Control.Message.(*frame.Hello)
+	return isHello
 }
 
 func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
@@ -42,20 +44,10 @@ func TestLinksMadeUpByRepeatingProbesHideNoTruePath(t *testing.T) {
 
 // repeatLate carries a share of the beacons between two nodes, each a second late. It returns when they have measured that.
 func (n *air) repeatLate(x, y frame.NodeID, share float64) {
-	type beacon struct {
-		due  time.Duration
-		to   frame.NodeID
-		wire []byte
-	}
-	var held []beacon
-	ends, random := []frame.NodeID{x, y}, rand.New(rand.NewPCG(1, 2))
+	handLate, ends, random := n.delayFrames(time.Second), []frame.NodeID{x, y}, rand.New(rand.NewPCG(1, 2))
 	n.onFrame = func(from frame.NodeID, wire []byte) {
 		if end := slices.Index(ends, from); end >= 0 && isBeacon(wire) && random.Float64() < share {
-			held = append(held, beacon{n.now + time.Second, ends[1-end], slices.Clone(wire)})
-		}
-		for len(held) > 0 && held[0].due <= n.now {
-			n.hear(held[0].to, held[0].wire)
-			held = held[1:]
+			handLate(ends[1-end], wire)
 		}
 	}
 	n.pass(20 * time.Second)

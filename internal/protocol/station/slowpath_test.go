@@ -2,7 +2,6 @@ package station_test
 
 import (
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -11,46 +10,13 @@ import (
 	"example.com/awdog/internal/protocol/trust"
 )
 
-type lateFrame struct {
-	due  time.Duration
-	wire []byte
-}
-
-// lateRadio hands each frame to its node when it is due.
-type lateRadio struct {
-	radio
-	held []lateFrame
-}
-
-func (r *lateRadio) Wake() time.Duration {
-	if len(r.held) > 0 {
-		return min(r.radio.Wake(), r.held[0].due)
-	}
-	return r.radio.Wake()
-}
-
-func (r *lateRadio) Transmit(now time.Duration) (wire []byte, class frame.Class) {
-	for len(r.held) > 0 && r.held[0].due <= now {
-		r.Receive(now, r.held[0].wire)
-		r.held = r.held[1:]
-	}
-	if r.radio.Wake() <= now {
-		wire, class = r.radio.Transmit(now)
-	}
-	return wire, class
-}
-
 // slowDown gives links such as "a-c" a round trip of a second, and makes them lose three frames in ten.
 func (n *air) slowDown(links string) {
-	radios, random := []*lateRadio{}, rand.New(rand.NewPCG(1, 2))
-	for i, r := range n.radios {
-		radios = append(radios, &lateRadio{radio: r})
-		n.radios[i] = radios[i]
-	}
+	handLate, random := n.delayFrames(time.Second/2), rand.New(rand.NewPCG(1, 2))
 	n.loses = func(from, to frame.NodeID, wire []byte) bool {
 		slow := strings.Contains(links, name(from)+"-"+name(to)) || strings.Contains(links, name(to)+"-"+name(from))
 		if slow && random.Float64() >= 0.3 {
-			radios[to].held = append(radios[to].held, lateFrame{n.now + time.Second/2, slices.Clone(wire)})
+			handLate(to, wire)
 		}
 		return slow
 	}
